@@ -1,0 +1,1 @@
+//! Frames: headers, checksums and the state machine, with no I/O.

@@ -1,0 +1,1 @@
+//! The `std::io` adapters.
