@@ -1,1 +1,3 @@
 //! Reading and writing bits.
+
+pub(crate) mod raw;

@@ -1,0 +1,239 @@
+//! Optimal code lengths, with a cap.
+//!
+//! Huffman's algorithm on sorted weights needs two queues: the leaves, and the pairs made so far.
+//! It joins the two lightest items into a new pair until one is left (van Leeuwen, 1976).
+//!
+//! If that tree is too deep, package-merge (Larmore and Hirschberg, 1990) takes over. It is the
+//! same loop, run once for each level from the deepest up, except that a level draws on the pairs
+//! of the level below and not on its own.
+//!
+//! Neither builds a tree. The lightest leaves are the deepest, so it is enough to know how many of
+//! the items in the first so many pairs were pairs themselves.
+
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+use super::canonical::MAX_LEN;
+
+/// Finds optimal code lengths, and keeps its scratch memory between calls.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LengthBuilder {
+    scratch: Scratch<u64>,
+}
+
+impl LengthBuilder {
+    /// Makes room, so that no call within these bounds allocates if its weights sum to under 2^57.
+    pub(crate) fn reserve(&mut self, symbols: usize, max_len: u8) {
+        fn hold<T>(vec: &mut Vec<T>, len: usize) {
+            vec.reserve(len.saturating_sub(vec.len()));
+        }
+        let Scratch { leaves, pairs, below, above, nested, steps } = &mut self.scratch;
+        for weights in [leaves, pairs, below, above] {
+            hold(weights, symbols + SENTINELS);
+        }
+        hold(nested, symbols);
+        hold(steps, symbols * usize::from(max_len));
+    }
+
+    /// Sets `lengths[i]` to the length for `ascending_weights[i]` in an optimal code with none over
+    /// `max_len`. The lengths never increase with `i`, and a lone symbol gets 1.
+    ///
+    /// The slices are equally long, `max_len` is 1 to 64, and `2^max_len` codes are enough.
+    pub(crate) fn build(&mut self, ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
+        debug_assert!(ascending_weights.is_sorted() && ascending_weights.len() == lengths.len());
+        debug_assert!((1..=MAX_LEN).contains(&max_len) && lengths.len() as u128 <= 1 << max_len);
+        if lengths.len() <= 2 {
+            return lengths.fill(1);
+        }
+        // A pair holds each leaf at most once for each of 64 levels.
+        let total: u128 = ascending_weights.iter().map(|&weight| u128::from(weight)).sum();
+        if total < 1 << 57 {
+            self.scratch.build(ascending_weights, max_len, lengths);
+        } else {
+            Scratch::<u128>::default().build(ascending_weights, max_len, lengths);
+        }
+    }
+}
+
+/// An integer wide enough that no sum of weights reaches `INFINITE`.
+trait Weight: Copy + Ord + From<u64> {
+    const INFINITE: Self;
+
+    fn plus(self, other: Self) -> Self;
+}
+
+impl Weight for u64 {
+    const INFINITE: Self = Self::MAX;
+
+    fn plus(self, other: Self) -> Self {
+        self.saturating_add(other)
+    }
+}
+
+impl Weight for u128 {
+    const INFINITE: Self = Self::MAX;
+
+    fn plus(self, other: Self) -> Self {
+        self.saturating_add(other)
+    }
+}
+
+/// Each queue ends in this many infinite weights, so that it can be read without asking its length.
+const SENTINELS: usize = 2;
+
+#[derive(Clone, Debug, Default)]
+struct Scratch<W> {
+    leaves: Vec<W>,
+    /// The weights of Huffman's pairs, in the order made.
+    pairs: Vec<W>,
+    /// `nested[j]` of the items in Huffman's first `j` pairs are pairs.
+    nested: Vec<u32>,
+    /// Package-merge: the pairs of the level below, and of the level being made.
+    below: Vec<W>,
+    above: Vec<W>,
+    /// Package-merge: for each level and pair, how many of its two items are pairs.
+    steps: Vec<u8>,
+}
+
+impl<W: Weight> Scratch<W> {
+    fn build(&mut self, weights: &[u64], max_len: u8, lengths: &mut [u8]) {
+        self.leaves.clear();
+        self.leaves.extend(weights.iter().map(|&weight| W::from(weight)));
+        self.leaves.extend([W::INFINITE; SENTINELS]);
+        self.huffman(weights.len());
+        if !spread(lengths, max_len, |_, pairs| self.nested[pairs] as usize) {
+            self.package_merge(max_len, lengths);
+        }
+    }
+
+    fn huffman(&mut self, symbols: usize) {
+        refill(&mut self.pairs, symbols + SENTINELS, W::INFINITE);
+        refill(&mut self.nested, symbols, 0);
+        let (leaves, pairs) = (&self.leaves[..], &mut self.pairs[..]);
+        let mut taken = 0;
+        for (made, nested) in self.nested[1..].iter_mut().enumerate() {
+            let (weight, step) = lightest_two(leaves, 2 * made - taken, pairs, taken);
+            pairs[made] = weight;
+            taken += step;
+            *nested = taken as u32;
+        }
+    }
+
+    fn package_merge(&mut self, max_len: u8, lengths: &mut [u8]) {
+        let symbols = lengths.len();
+        refill(&mut self.below, symbols + SENTINELS, W::INFINITE);
+        refill(&mut self.above, symbols + SENTINELS, W::INFINITE);
+        refill(&mut self.steps, symbols * usize::from(max_len), 0);
+
+        // A level starts with the same pairs as Huffman's tree, up to the first that is too tall
+        // for it. `shared[depth]` counts those, and only the rest are worked out.
+        let mut shared = [0; MAX_LEN as usize];
+        let (mut start, mut available) = (0, 0);
+        for (depth, steps) in self.steps.chunks_exact_mut(symbols).enumerate().rev() {
+            let shared_below = start;
+            start = self.nested.partition_point(|&nested| nested as usize <= shared_below) - 1;
+            shared[depth] = start;
+            available = (symbols + available) / 2;
+
+            let mut taken = self.nested[start] as usize;
+            self.below[taken..shared_below].copy_from_slice(&self.pairs[taken..shared_below]);
+            let (leaves, below) = (&self.leaves[..], &self.below[..]);
+            let outputs = self.above[start..available].iter_mut().zip(&mut steps[start..available]);
+            for (made, (pair, recorded)) in (start..).zip(outputs) {
+                let (weight, step) = lightest_two(leaves, 2 * made - taken, below, taken);
+                (*pair, *recorded) = (weight, step as u8);
+                taken += step;
+            }
+            core::mem::swap(&mut self.below, &mut self.above);
+        }
+
+        let fits = spread(lengths, max_len, |depth, pairs| {
+            let start = shared[depth].min(pairs);
+            let steps = &self.steps[depth * symbols..][start..pairs];
+            self.nested[start] as usize + steps.iter().map(|&step| usize::from(step)).sum::<usize>()
+        });
+        debug_assert!(fits);
+    }
+}
+
+fn refill<T: Copy>(vec: &mut Vec<T>, len: usize, value: T) {
+    vec.clear();
+    vec.resize(len, value);
+}
+
+/// The sum of the two lightest items from `leaves[leaf..]` and `pairs[pair..]`, and how many of
+/// them are pairs. A leaf wins a tie, which keeps the tree shallow.
+#[inline(always)]
+fn lightest_two<W: Weight>(leaves: &[W], leaf: usize, pairs: &[W], pair: usize) -> (W, usize) {
+    let (leaves, pairs) = (&leaves[leaf..leaf + 2], &pairs[pair..pair + 2]);
+    // Each queue's head is taken unless the other queue has two lighter items.
+    let (one_pair, two_pairs) = (pairs[0] < leaves[1], pairs[1] < leaves[0]);
+    let first = select_unpredictable(one_pair, pairs[0], leaves[1]);
+    let second = select_unpredictable(two_pairs, pairs[1], leaves[0]);
+    (first.plus(second), usize::from(one_pair) + usize::from(two_pairs))
+}
+
+/// Walks down from the root and hands each depth to its leaves, the heaviest first.
+///
+/// `nested(depth, n)` is the number of pairs among the items of the first `n` pairs at `depth`.
+/// Returns whether every leaf lies within `max_len`.
+fn spread(lengths: &mut [u8], max_len: u8, nested: impl Fn(usize, usize) -> usize) -> bool {
+    let mut pairs = lengths.len() - 1;
+    let mut unplaced = lengths.len();
+    for depth in 0..max_len {
+        let deeper_pairs = nested(usize::from(depth), pairs);
+        let deeper_leaves = 2 * pairs - deeper_pairs;
+        lengths[deeper_leaves..unplaced].fill(depth);
+        (pairs, unplaced) = (deeper_pairs, deeper_leaves);
+        if pairs == 0 {
+            lengths[..unplaced].fill(depth + 1);
+            return true;
+        }
+    }
+    false
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+
+    use super::*;
+    use crate::code::canonical::{Kraft, kraft};
+
+    /// The cost of package-merge as the textbooks give it.
+    fn plain_cost(weights: &[u64], max_len: u8) -> u128 {
+        let mut items: Vec<u128> = Vec::new();
+        for _ in 0..max_len {
+            items = items.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect();
+            items.extend(weights.iter().map(|&weight| u128::from(weight)));
+            items.sort_unstable();
+        }
+        items[..2 * weights.len() - 2].iter().sum()
+    }
+
+    #[test]
+    fn a_reused_builder_is_optimal_under_every_cap() {
+        let mut state = 1_u64;
+        let mut random = || {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            state.rotate_left(32)
+        };
+        let mut builder = LengthBuilder::default();
+        for _ in 0..1500 {
+            let symbols = 2 + (random() % 70) as usize;
+            let bits = 1 + random() % 64;
+            let mut weights: Vec<u64> =
+                (0..symbols).map(|_| random() >> (63 - random() % bits)).collect();
+            weights.sort_unstable();
+            let tightest = symbols.next_power_of_two().ilog2() as u8;
+            for max_len in [tightest, tightest + 1, tightest + 2 + (random() % 20) as u8, 64] {
+                let mut lengths = vec![0; symbols];
+                builder.build(&weights, max_len, &mut lengths);
+                assert_eq!(kraft(&lengths), Kraft::Complete);
+                assert!(lengths[0] <= max_len && lengths.iter().rev().is_sorted());
+                let cost = weights.iter().zip(&lengths).map(|(&w, &l)| w as u128 * l as u128);
+                assert_eq!(cost.sum::<u128>(), plain_cost(&weights, max_len), "{weights:?}");
+            }
+        }
+    }
+}
