@@ -1,1 +1,147 @@
 //! Settings for encoding and decoding.
+
+use crate::block::MAX_BLOCK_LEN;
+use crate::kernel::Kernel;
+use crate::payload::Layout;
+use crate::symbols::Symbols;
+
+/// The least block size that the encoder takes. Below it, headers and codes outweigh any saving.
+const MIN_BLOCK_SIZE: usize = 256;
+
+/// The most threads that one call or stream uses.
+const MAX_THREADS: usize = 256;
+
+/// Settings for compressing.
+///
+/// A frame describes itself, so the decoder needs none of them.
+///
+/// ```
+/// use huffio::{Compressor, EncodeOptions, Symbols};
+///
+/// let samples: Vec<u8> = (0..5000u16).flat_map(|i| (i % 300).to_le_bytes()).collect();
+/// let options = EncodeOptions::default().symbols(Symbols::Planes(2)).block_size(64 << 10);
+/// let frame = Compressor::new(options).compress(&samples)?;
+/// assert_eq!(huffio::decompress(&frame)?, samples);
+/// # Ok::<(), huffio::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct EncodeOptions {
+    pub(crate) layout: Layout,
+    pub(crate) symbols: Symbols,
+    block_size: Option<usize>,
+    pub(crate) kernel: Kernel,
+    pub(crate) threads: Threads,
+}
+
+impl EncodeOptions {
+    /// Sets how code bits are arranged. The default is [`Layout::Auto`].
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// Sets how the input is cut into symbols. The default is [`Symbols::Bytes`].
+    ///
+    /// A width of 0 makes compressing fail with [`Error::ZeroWidth`](crate::Error::ZeroWidth).
+    pub fn symbols(self, symbols: Symbols) -> Self {
+        Self { symbols, ..self }
+    }
+
+    /// Sets the number of plain bytes in a block, clamped to the range from 256 bytes to 4 MiB.
+    ///
+    /// A block is the unit of checksums and of seeking. The default is 256 KiB for
+    /// [`Symbols::Bytes`] and [`Symbols::Planes`], and 1 MiB for the others. Neighbouring blocks
+    /// that do not compress may be joined into one, of less than 256 KiB.
+    pub fn block_size(self, bytes: usize) -> Self {
+        Self { block_size: Some(bytes.clamp(MIN_BLOCK_SIZE, MAX_BLOCK_LEN)), ..self }
+    }
+
+    /// Sets the kernel. The default is the fastest that the CPU can run; all write the same bytes.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// Sets the most threads to use, the caller's included; 0 means all cores. The default is 1.
+    ///
+    /// The output is the same for any count. The extra threads come from the current `rayon` pool.
+    /// Without the `rayon` feature, the caller's thread does all the work.
+    pub fn threads(self, count: usize) -> Self {
+        Self { threads: Threads(count), ..self }
+    }
+
+    /// The block size in force.
+    pub(crate) fn block_len(&self) -> usize {
+        self.block_size.unwrap_or_else(|| self.symbols.default_block_len())
+    }
+}
+
+/// Settings for decompressing.
+///
+/// ```
+/// use huffio::{DecodeOptions, Decompressor, Error};
+///
+/// let frame = huffio::compress(&[7; 1000]);
+/// let mut wary = Decompressor::new(DecodeOptions::default().max_output(999));
+/// assert!(matches!(wary.decompress(&frame), Err(Error::OutputLimit { .. })));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct DecodeOptions {
+    pub(crate) max_output: Option<u64>,
+    pub(crate) single_frame: bool,
+    pub(crate) kernel: Kernel,
+    pub(crate) threads: Threads,
+}
+
+impl DecodeOptions {
+    /// Accepts this many plain bytes, over all frames, and refuses more with
+    /// [`Error::OutputLimit`](crate::Error::OutputLimit).
+    ///
+    /// The block that would cross the limit is not decoded. By default there is no limit, except
+    /// that the functions that return a `Vec` stop at 2 GiB.
+    pub fn max_output(self, bytes: u64) -> Self {
+        Self { max_output: Some(bytes), ..self }
+    }
+
+    /// Stops at the end of the first frame, and leaves what follows it unread.
+    ///
+    /// By default all frames are decoded, and anything else after a frame is an error.
+    pub fn single_frame(self, single_frame: bool) -> Self {
+        Self { single_frame, ..self }
+    }
+
+    /// Sets the kernel. The default is the fastest that the CPU can run; all give the same result.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// Sets the most threads to use, the caller's included; 0 means all cores. The default is 1.
+    ///
+    /// The output and the errors are the same for any count. The extra threads come from the
+    /// current `rayon` pool. Without the `rayon` feature, the caller's thread does all the work.
+    pub fn threads(self, count: usize) -> Self {
+        Self { threads: Threads(count), ..self }
+    }
+}
+
+/// A number of threads as the user gave it: 0 stands for all cores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Threads(usize);
+
+impl Threads {
+    /// How many threads to use: at least 1.
+    pub(crate) fn count(self) -> usize {
+        match self.0 {
+            #[cfg(feature = "rayon")]
+            0 => rayon::current_num_threads().min(MAX_THREADS),
+            count if cfg!(feature = "rayon") => count.min(MAX_THREADS),
+            _ => 1,
+        }
+    }
+}
+
+impl Default for Threads {
+    fn default() -> Self {
+        Self(1)
+    }
+}

@@ -1,1 +1,274 @@
-//! The slice API.
+//! Compressing and decompressing whole slices.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use crate::block::BlockDecoder;
+use crate::error::Error;
+use crate::frame::{EndMark, Full, MAGIC, Output, Parser, SpanEncoder, grown, max_frame_len};
+use crate::options::{DecodeOptions, EncodeOptions};
+
+/// The most plain bytes returned in a `Vec`, unless the options set another limit.
+const DEFAULT_VEC_LIMIT: u64 = 2 << 30;
+
+/// Compresses `src` into one frame, with default options.
+///
+/// For many calls, a [`Compressor`] is faster: it keeps its scratch memory.
+///
+/// ```
+/// let text = b"she sells sea shells by the sea shore".repeat(100);
+/// let frame = huffio::compress(&text);
+/// assert_eq!(huffio::decompress(&frame)?, text);
+/// # Ok::<(), huffio::Error>(())
+/// ```
+#[must_use]
+pub fn compress(src: &[u8]) -> Vec<u8> {
+    Compressor::default().compress_to_vec(src)
+}
+
+/// Decompresses all the frames in `src`, with default options.
+///
+/// # Errors
+///
+/// Fails if `src` is damaged, truncated or not a huffio stream. A total above 2 GiB is refused
+/// before anything is decoded, with [`Error::OutputLimit`]; to go higher, give a [`Decompressor`]
+/// a larger [`max_output`](DecodeOptions::max_output), or decode as a stream.
+pub fn decompress(src: &[u8]) -> Result<Vec<u8>, Error> {
+    Decompressor::default().decompress(src)
+}
+
+/// A destination length that is enough to compress any `len` bytes, with any options.
+///
+/// It is at most `len` plus 24 bytes plus 0.01%, and saturates at `usize::MAX`. It holds for
+/// streams too, but each flush may add 11 bytes.
+#[must_use]
+pub const fn max_compressed_len(len: usize) -> usize {
+    max_frame_len(len)
+}
+
+/// The plain length that the frames in `src` state, read from their headers alone.
+///
+/// Nothing is decoded and no checksum is checked. A short input can state a huge length, so set a
+/// limit before you allocate for input that you do not trust.
+///
+/// # Errors
+///
+/// Fails if `src` is truncated or not a huffio stream, or if a header is damaged.
+///
+/// ```
+/// let frame = huffio::compress(b"twelve bytes");
+/// assert_eq!(huffio::decompressed_len(&frame)?, 12);
+/// # Ok::<(), huffio::Error>(())
+/// ```
+pub fn decompressed_len(src: &[u8]) -> Result<u64, Error> {
+    stated_len(Parser::new(&DecodeOptions::default()), src)
+}
+
+/// The plain length of the whole stream, of which `rest` follows `parser`.
+fn stated_len(mut parser: Parser, mut rest: &[u8]) -> Result<u64, Error> {
+    while parser.next_block_or_end(&mut rest)?.is_some() {}
+    Ok(parser.plain_offset())
+}
+
+/// Compresses slices, each into one frame, and keeps its scratch memory between calls.
+///
+/// Once warm, [`compress_into`](Self::compress_into) on one thread allocates nothing.
+///
+/// ```
+/// use huffio::{Compressor, EncodeOptions, max_compressed_len};
+///
+/// let mut compressor = Compressor::new(EncodeOptions::default());
+/// let mut frame = vec![0; max_compressed_len(4096)];
+/// for page in [[b'a'; 4096], [b'b'; 4096]] {
+///     let len = compressor.compress_into(&page, &mut frame)?;
+///     assert_eq!(huffio::decompress(&frame[..len])?, page);
+/// }
+/// # Ok::<(), huffio::Error>(())
+/// ```
+pub struct Compressor {
+    options: EncodeOptions,
+    span_len: usize,
+    encoder: SpanEncoder,
+}
+
+impl Compressor {
+    /// Makes a compressor. Scratch memory is allocated when it is first needed.
+    #[must_use]
+    pub fn new(options: EncodeOptions) -> Self {
+        Self {
+            span_len: SpanEncoder::span_len(&options),
+            encoder: SpanEncoder::new(&options),
+            options,
+        }
+    }
+
+    /// Compresses `src` into a new `Vec`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ZeroWidth`] if the options name a symbol width of 0.
+    pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>, Error> {
+        self.options.symbols.check()?;
+        Ok(self.compress_to_vec(src))
+    }
+
+    /// Compresses `src` to the front of `dst`, and returns the frame's length.
+    ///
+    /// A `dst` that just holds the frame is enough, and one of [`max_compressed_len`] bytes always
+    /// is. The bytes of `dst` after the frame may be overwritten.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BufferTooSmall`] if the frame does not fit, and [`Error::ZeroWidth`] if the options
+    /// name a symbol width of 0.
+    pub fn compress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize, Error> {
+        self.options.symbols.check()?;
+        self.write_frame(src, dst).map_err(|Full| Error::BufferTooSmall {
+            len: dst.len(),
+            needed: max_frame_len(src.len()) as u64,
+        })
+    }
+
+    fn compress_to_vec(&mut self, src: &[u8]) -> Vec<u8> {
+        let mut frame = alloc::vec![0; SpanEncoder::room(max_frame_len(src.len()))];
+        let len = self.write_frame(src, &mut frame).expect("a frame keeps to the bound on growth");
+        frame.truncate(len);
+        frame.shrink_to_fit();
+        frame
+    }
+
+    fn write_frame(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize, Full> {
+        let mut out = Output::new(dst);
+        out.claim(MAGIC.len())?.copy_from_slice(&MAGIC);
+        let mut position = 0;
+        for span in src.chunks(self.span_len) {
+            self.encoder.encode(span, position, &mut out)?;
+            position += span.len() as u64;
+        }
+        let mark = EndMark { total: src.len() as u64 };
+        mark.write(out.claim(mark.len())?);
+        Ok(out.len())
+    }
+}
+
+impl Default for Compressor {
+    fn default() -> Self {
+        Self::new(EncodeOptions::default())
+    }
+}
+
+impl fmt::Debug for Compressor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compressor").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// Decompresses slices, and keeps its scratch memory between calls.
+///
+/// Once warm, [`decompress_into`](Self::decompress_into) on one thread allocates nothing. Each call
+/// stands alone: an error does not affect the next.
+///
+/// ```
+/// use huffio::{DecodeOptions, Decompressor};
+///
+/// let frame = huffio::compress(&[b'a'; 4096]);
+/// let mut decompressor = Decompressor::new(DecodeOptions::default());
+/// let mut page = [0; 4096];
+/// assert_eq!(decompressor.decompress_into(&frame, &mut page)?, 4096);
+/// assert_eq!(page, [b'a'; 4096]);
+/// # Ok::<(), huffio::Error>(())
+/// ```
+pub struct Decompressor {
+    options: DecodeOptions,
+    decoder: BlockDecoder,
+}
+
+impl Decompressor {
+    /// Makes a decompressor. Scratch memory is allocated when it is first needed.
+    #[must_use]
+    pub fn new(options: DecodeOptions) -> Self {
+        Self { decoder: BlockDecoder::new(options.kernel), options }
+    }
+
+    /// Decompresses `src` into a new `Vec`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `src` is damaged, truncated or not a huffio stream. A total above
+    /// [`max_output`](DecodeOptions::max_output), or above 2 GiB if that is not set, is refused
+    /// before anything is decoded, with [`Error::OutputLimit`].
+    pub fn decompress(&mut self, src: &[u8]) -> Result<Vec<u8>, Error> {
+        let limit = self.options.max_output.unwrap_or(DEFAULT_VEC_LIMIT);
+        let parser = Parser::new(&self.options.clone().max_output(limit));
+        let mut plain = match stated_len(parser, src) {
+            Ok(len) => try_zeroed(len)?,
+            Err(error @ Error::OutputLimit { .. }) => return Err(error),
+            // A block before the bad header may be damaged too, and comes first.
+            Err(error) => return Err(self.check(parser, src).err().unwrap_or(error)),
+        };
+        self.decompress_into(src, &mut plain)?;
+        Ok(plain)
+    }
+
+    /// Decompresses `src` to the front of `dst`, and returns the plain length.
+    ///
+    /// A `dst` of exactly that length is enough; [`decompressed_len`] finds it. The bytes of `dst`
+    /// after it are left alone.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `src` is damaged, truncated or not a huffio stream, if it exceeds
+    /// [`max_output`](DecodeOptions::max_output), or with [`Error::BufferTooSmall`] if `dst` is too
+    /// short. Any part of `dst` may then have been overwritten.
+    pub fn decompress_into(&mut self, mut src: &[u8], dst: &mut [u8]) -> Result<usize, Error> {
+        let mut parser = Parser::new(&self.options);
+        let mut len = 0;
+        while let Some(block) = parser.next_block_or_end(&mut src)? {
+            let Some(plain) = dst[len..].get_mut(..block.plain_len()) else {
+                return Err(Error::BufferTooSmall {
+                    len: dst.len(),
+                    needed: stated_len(parser, src)?,
+                });
+            };
+            block.decode(&mut self.decoder, plain)?;
+            len += plain.len();
+        }
+        Ok(len)
+    }
+
+    /// Decodes `src` a block at a time, and keeps nothing.
+    fn check(&mut self, mut parser: Parser, mut src: &[u8]) -> Result<(), Error> {
+        let mut scratch = Vec::new();
+        while let Some(block) = parser.next_block_or_end(&mut src)? {
+            block.decode(&mut self.decoder, grown(&mut scratch, block.plain_len()))?;
+        }
+        Ok(())
+    }
+}
+
+impl Default for Decompressor {
+    fn default() -> Self {
+        Self::new(DecodeOptions::default())
+    }
+}
+
+impl fmt::Debug for Decompressor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decompressor").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// `len` zero bytes, or an error if the allocator refuses a large request.
+fn try_zeroed(len: u64) -> Result<Vec<u8>, Error> {
+    const LARGE: usize = 16 << 20;
+    let refused = || Error::OutOfMemory { len };
+    let len = usize::try_from(len).map_err(|_| refused())?;
+    // `vec!` gets zeroed pages without touching them, but aborts if refused: so ask first.
+    if len >= LARGE {
+        let mut trial = Vec::<u8>::new();
+        trial.try_reserve_exact(len).map_err(|_| refused())?;
+        // An allocation that is never used may be optimised away.
+        core::hint::black_box(&mut trial);
+    }
+    Ok(alloc::vec![0; len])
+}

@@ -1,0 +1,159 @@
+//! Cuts plain bytes into blocks, and keeps their headers within the bound on growth.
+//!
+//! The encoder works in spans: the least multiple of the block size that reaches
+//! [`MIN_SPAN_LEN`]. Spans are independent, and each grows by at most one block header, whatever
+//! the block size: neighbouring blocks that do not compress are joined into one stored block, and
+//! a block is coded only if it saves the headers that it causes.
+
+use alloc::vec::Vec;
+
+use super::header::{BlockHeader, EndMark, MAGIC, checksum};
+use crate::block::{BlockEncoder, BlockKind, encode_room};
+use crate::options::EncodeOptions;
+
+/// One block header in this many bytes is under 0.01%.
+const MIN_SPAN_LEN: usize = 128 << 10;
+
+/// The most bytes in a frame of `plain_len` bytes with no flush, up to `usize::MAX`.
+pub(crate) const fn max_frame_len(plain_len: usize) -> usize {
+    let headers = plain_len.div_ceil(MIN_SPAN_LEN) * BlockHeader::MAX_LEN;
+    plain_len.saturating_add(MAGIC.len() + headers + EndMark { total: plain_len as u64 }.len())
+}
+
+/// The destination cannot hold the result.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Full;
+
+/// A destination that is filled from the front. The bytes after the filled part are scratch.
+pub(crate) struct Output<'a> {
+    bytes: &'a mut [u8],
+    len: usize,
+}
+
+impl<'a> Output<'a> {
+    pub(crate) fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes, len: 0 }
+    }
+
+    /// The length of the filled part.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The bytes after the filled part.
+    pub(crate) fn spare(&mut self) -> &mut [u8] {
+        &mut self.bytes[self.len..]
+    }
+
+    /// Counts the next `len` bytes as filled, and returns them.
+    #[inline]
+    pub(crate) fn claim(&mut self, len: usize) -> Result<&mut [u8], Full> {
+        let claimed = self.bytes[self.len..].get_mut(..len).ok_or(Full)?;
+        self.len += len;
+        Ok(claimed)
+    }
+
+    /// Appends the header of the block of `plain`, and returns the place of its payload.
+    #[inline]
+    fn claim_block(
+        &mut self,
+        kind: BlockKind,
+        plain: &[u8],
+        position: u64,
+        payload_len: usize,
+    ) -> Result<&mut [u8], Full> {
+        let checksum = checksum(plain, position);
+        let header = BlockHeader { kind, plain_len: plain.len(), payload_len, checksum };
+        let block = self.claim(header.block_len())?;
+        header.write(block);
+        Ok(&mut block[header.len()..])
+    }
+
+    /// Appends `plain` as a stored block, unless it is empty.
+    #[inline]
+    fn store(&mut self, plain: &[u8], position: u64) -> Result<(), Full> {
+        if !plain.is_empty() {
+            self.claim_block(BlockKind::Stored, plain, position, plain.len())?
+                .copy_from_slice(plain);
+        }
+        Ok(())
+    }
+}
+
+/// Turns spans of plain bytes into blocks.
+pub(crate) struct SpanEncoder {
+    encoder: BlockEncoder,
+    block_len: usize,
+    /// Where a payload is made when the destination lacks the room to work in.
+    scratch: Vec<u8>,
+}
+
+impl SpanEncoder {
+    pub(crate) fn new(options: &EncodeOptions) -> Self {
+        Self {
+            encoder: BlockEncoder::new(options.kernel, options.layout, options.symbols),
+            block_len: options.block_len(),
+            scratch: Vec::new(),
+        }
+    }
+
+    /// The length of every span but one that a flush or the frame's end cuts short.
+    pub(crate) fn span_len(options: &EncodeOptions) -> usize {
+        MIN_SPAN_LEN.next_multiple_of(options.block_len())
+    }
+
+    /// A destination length with which a span of `plain_len` bytes is coded in place.
+    pub(crate) const fn room(plain_len: usize) -> usize {
+        encode_room(plain_len) + 2 * BlockHeader::MAX_LEN
+    }
+
+    /// Appends the blocks of `span`, which starts `position` plain bytes into its frame.
+    pub(crate) fn encode(
+        &mut self,
+        span: &[u8],
+        position: u64,
+        out: &mut Output<'_>,
+    ) -> Result<(), Full> {
+        // `span[..written]` is in `out`. From there to `start`, bytes wait to be stored.
+        let mut written = 0;
+        let mut start = 0;
+        while start < span.len() {
+            let end = span.len().min(start + self.block_len);
+            let (waiting, plain) = (&span[written..start], &span[start..end]);
+            let header_len = BlockHeader::len_for(plain.len());
+            let stored_header_len =
+                if waiting.is_empty() { 0 } else { BlockHeader::len_for(waiting.len()) };
+            // The span's last header is the one that it may grow by.
+            let must_save = stored_header_len + if end < span.len() { header_len } else { 0 };
+
+            let payload_start = stored_header_len + waiting.len() + header_len;
+            let room = encode_room(plain.len());
+            let in_place = out.spare().get_mut(payload_start..payload_start + room);
+            let is_in_place = in_place.is_some();
+            let work = in_place.unwrap_or_else(|| grown(&mut self.scratch, room));
+            let block_position = position + start as u64;
+            if let Some((kind, payload_len)) = self.encoder.encode(plain, block_position, work)
+                && payload_len + must_save <= plain.len()
+            {
+                out.store(waiting, position + written as u64)?;
+                let payload = out.claim_block(kind, plain, block_position, payload_len)?;
+                if !is_in_place {
+                    payload.copy_from_slice(&self.scratch[..payload_len]);
+                }
+                written = end;
+            }
+            start = end;
+        }
+        out.store(&span[written..], position + written as u64)
+    }
+}
+
+/// The first `len` bytes of `scratch`, which is replaced if it is shorter.
+pub(crate) fn grown(scratch: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    if scratch.len() < len {
+        // The old bytes go first, so that both are never held at once.
+        *scratch = Vec::new();
+        *scratch = alloc::vec![0; len];
+    }
+    &mut scratch[..len]
+}
