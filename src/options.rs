@@ -9,6 +9,7 @@ use crate::symbols::Symbols;
 const MIN_BLOCK_SIZE: usize = 256;
 
 /// The most threads that one call or stream uses.
+#[cfg(feature = "std")]
 const MAX_THREADS: usize = 256;
 
 /// Settings for compressing.
@@ -128,6 +129,7 @@ impl DecodeOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Threads(usize);
 
+#[cfg(feature = "std")]
 impl Threads {
     /// How many threads to use: at least 1.
     pub(crate) fn count(self) -> usize {

@@ -5,7 +5,11 @@ use core::fmt;
 
 use crate::block::BlockDecoder;
 use crate::error::Error;
-use crate::frame::{EndMark, Full, MAGIC, Output, Parser, SpanEncoder, grown, max_frame_len};
+use crate::frame::header::{EndMark, MAGIC};
+use crate::frame::parser::Parser;
+use crate::frame::span::{Full, Output, SpanEncoder, grown, max_frame_len};
+#[cfg(feature = "rayon")]
+use crate::frame::{batch::Batch, parallel, span::MIN_SPAN_LEN};
 use crate::options::{DecodeOptions, EncodeOptions};
 
 /// The most plain bytes returned in a `Vec`, unless the options set another limit.
@@ -87,8 +91,11 @@ fn stated_len(mut parser: Parser, mut rest: &[u8]) -> Result<u64, Error> {
 /// ```
 pub struct Compressor {
     options: EncodeOptions,
-    span_len: usize,
     encoder: SpanEncoder,
+    #[cfg(feature = "rayon")]
+    helpers: Vec<SpanEncoder>,
+    #[cfg(feature = "rayon")]
+    buffers: Vec<Vec<u8>>,
 }
 
 impl Compressor {
@@ -96,8 +103,11 @@ impl Compressor {
     #[must_use]
     pub fn new(options: EncodeOptions) -> Self {
         Self {
-            span_len: SpanEncoder::span_len(&options),
             encoder: SpanEncoder::new(&options),
+            #[cfg(feature = "rayon")]
+            helpers: Vec::new(),
+            #[cfg(feature = "rayon")]
+            buffers: Vec::new(),
             options,
         }
     }
@@ -140,14 +150,27 @@ impl Compressor {
     fn write_frame(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize, Full> {
         let mut out = Output::new(dst);
         out.claim(MAGIC.len())?.copy_from_slice(&MAGIC);
-        let mut position = 0;
-        for span in src.chunks(self.span_len) {
-            self.encoder.encode(span, position, &mut out)?;
-            position += span.len() as u64;
-        }
+        self.write_blocks(src, &mut out)?;
         let mark = EndMark { total: src.len() as u64 };
         mark.write(out.claim(mark.len())?);
         Ok(out.len())
+    }
+
+    fn write_blocks(&mut self, src: &[u8], out: &mut Output<'_>) -> Result<(), Full> {
+        let span_len = self.encoder.span_len();
+        #[cfg(feature = "rayon")]
+        if src.len() > span_len && self.options.threads.count() > 1 {
+            let count = self.options.threads.count().min(src.len().div_ceil(span_len)) - 1;
+            let helpers =
+                first_helpers(&mut self.helpers, count, || SpanEncoder::new(&self.options));
+            return parallel::encode(&mut self.encoder, helpers, &mut self.buffers, src, out);
+        }
+        let mut position = 0;
+        for span in src.chunks(span_len) {
+            self.encoder.encode(span, position, out)?;
+            position += span.len() as u64;
+        }
+        Ok(())
     }
 }
 
@@ -181,13 +204,20 @@ impl fmt::Debug for Compressor {
 pub struct Decompressor {
     options: DecodeOptions,
     decoder: BlockDecoder,
+    #[cfg(feature = "rayon")]
+    helpers: Vec<BlockDecoder>,
 }
 
 impl Decompressor {
     /// Makes a decompressor. Scratch memory is allocated when it is first needed.
     #[must_use]
     pub fn new(options: DecodeOptions) -> Self {
-        Self { decoder: BlockDecoder::new(options.kernel), options }
+        Self {
+            decoder: BlockDecoder::new(options.kernel),
+            #[cfg(feature = "rayon")]
+            helpers: Vec::new(),
+            options,
+        }
     }
 
     /// Decompresses `src` into a new `Vec`.
@@ -223,6 +253,14 @@ impl Decompressor {
     pub fn decompress_into(&mut self, mut src: &[u8], dst: &mut [u8]) -> Result<usize, Error> {
         let mut parser = Parser::new(&self.options);
         let mut len = 0;
+        #[cfg(feature = "rayon")]
+        if let count @ 1.. = self.helper_count(src, dst.len()) {
+            let new = || BlockDecoder::new(self.options.kernel);
+            let helpers = first_helpers(&mut self.helpers, count, new);
+            parser = parallel::decode(&mut self.decoder, helpers, parser, src, dst)?;
+            src = &src[parser.offset() as usize..];
+            len = parser.plain_offset() as usize;
+        }
         while let Some(block) = parser.next_block_or_end(&mut src)? {
             let Some(plain) = dst[len..].get_mut(..block.plain_len()) else {
                 return Err(Error::BufferTooSmall {
@@ -234,6 +272,22 @@ impl Decompressor {
             len += plain.len();
         }
         Ok(len)
+    }
+
+    /// How many more threads `src` can keep busy, within the options' count.
+    #[cfg(feature = "rayon")]
+    fn helper_count(&self, mut src: &[u8], dst_len: usize) -> usize {
+        if dst_len <= MIN_SPAN_LEN {
+            return 0;
+        }
+        let most = self.options.threads.count() - 1;
+        let mut parser = Parser::new(&self.options);
+        let batches = core::iter::from_fn(|| {
+            let batch = Batch::find(parser, src, dst_len)?;
+            parser = batch.end;
+            src.split_off(..batch.len())
+        });
+        batches.skip(1).take(most).count()
     }
 
     /// Decodes `src` a block at a time, and keeps nothing.
@@ -256,6 +310,13 @@ impl fmt::Debug for Decompressor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decompressor").field("options", &self.options).finish_non_exhaustive()
     }
+}
+
+/// The first `count` of `helpers`, which grows to hold them.
+#[cfg(feature = "rayon")]
+fn first_helpers<C>(helpers: &mut Vec<C>, count: usize, new: impl FnMut() -> C) -> &mut [C] {
+    helpers.resize_with(helpers.len().max(count), new);
+    &mut helpers[..count]
 }
 
 /// `len` zero bytes, or an error if the allocator refuses a large request.

@@ -49,6 +49,7 @@ impl Parser {
         }
     }
 
+    #[cfg(feature = "std")]
     pub(crate) fn offset(&self) -> u64 {
         self.offset
     }

@@ -12,7 +12,7 @@ use crate::block::{BlockEncoder, BlockKind, encode_room};
 use crate::options::EncodeOptions;
 
 /// One block header in this many bytes is under 0.01%.
-const MIN_SPAN_LEN: usize = 128 << 10;
+pub(crate) const MIN_SPAN_LEN: usize = 128 << 10;
 
 /// The most bytes in a frame of `plain_len` bytes with no flush, up to `usize::MAX`.
 pub(crate) const fn max_frame_len(plain_len: usize) -> usize {
@@ -84,6 +84,7 @@ impl<'a> Output<'a> {
 pub(crate) struct SpanEncoder {
     encoder: BlockEncoder,
     block_len: usize,
+    span_len: usize,
     /// Where a payload is made when the destination lacks the room to work in.
     scratch: Vec<u8>,
 }
@@ -93,18 +94,27 @@ impl SpanEncoder {
         Self {
             encoder: BlockEncoder::new(options.kernel, options.layout, options.symbols),
             block_len: options.block_len(),
+            span_len: MIN_SPAN_LEN.next_multiple_of(options.block_len()),
             scratch: Vec::new(),
         }
     }
 
     /// The length of every span but one that a flush or the frame's end cuts short.
-    pub(crate) fn span_len(options: &EncodeOptions) -> usize {
-        MIN_SPAN_LEN.next_multiple_of(options.block_len())
+    pub(crate) fn span_len(&self) -> usize {
+        self.span_len
     }
 
     /// A destination length with which a span of `plain_len` bytes is coded in place.
     pub(crate) const fn room(plain_len: usize) -> usize {
         encode_room(plain_len) + 2 * BlockHeader::MAX_LEN
+    }
+
+    /// Codes `span` to the front of `room`, of [`room`](Self::room) bytes, and returns the length.
+    #[cfg(feature = "std")]
+    pub(crate) fn encode_in_room(&mut self, span: &[u8], position: u64, room: &mut [u8]) -> usize {
+        let mut out = Output::new(room);
+        self.encode(span, position, &mut out).expect("a span grows by one header at most");
+        out.len()
     }
 
     /// Appends the blocks of `span`, which starts `position` plain bytes into its frame.

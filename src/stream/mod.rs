@@ -1,1 +1,35 @@
 //! The `std::io` adapters.
+//!
+//! [`encoding`] and [`decoding`] buffer a stream with no I/O. Each of the four adapters joins one
+//! of them to a reader or a writer.
+
+mod buffer;
+mod decoding;
+mod encoding;
+mod index;
+mod lookahead;
+mod pipeline;
+mod read_decoder;
+mod read_encoder;
+mod sink;
+mod write_decoder;
+mod write_encoder;
+
+pub use read_decoder::Decoder;
+pub use write_encoder::Encoder;
+
+/// Adapters that wrap a reader: read from them to get the result.
+pub mod read {
+    #[doc(no_inline)]
+    pub use crate::Decoder;
+
+    pub use super::read_encoder::Encoder;
+}
+
+/// Adapters that wrap a writer: write to them, and they pass the result on.
+pub mod write {
+    #[doc(no_inline)]
+    pub use crate::Encoder;
+
+    pub use super::write_decoder::Decoder;
+}

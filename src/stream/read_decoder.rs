@@ -1,0 +1,189 @@
+//! The decoder that wraps a reader.
+
+use std::fmt;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::vec::Vec;
+
+use super::decoding::{Decoding, Step};
+use super::index::{Entry, Index, Source};
+use crate::error::Error;
+use crate::frame::parser::Parser;
+use crate::options::DecodeOptions;
+
+/// Reads a stream from an inner reader, and gives its plain bytes.
+///
+/// No byte is given before its block's checksum has passed, and the inner reader is never read
+/// while there are bytes to give. It needs no `BufReader`, on either side.
+///
+/// Damage is `InvalidData` and a cut is `UnexpectedEof`; the [`Error`] inside has the offset. The
+/// blocks before it have then been delivered, and every later call fails too. An error from the
+/// inner reader is passed on and loses nothing, so the read can be repeated, after `WouldBlock` for
+/// example.
+///
+/// ```
+/// use std::io::{self, Cursor, Read, Seek, SeekFrom};
+///
+/// let frame = huffio::compress(b"To be or not to be.");
+/// let mut decoder = huffio::Decoder::new(Cursor::new(frame));
+/// assert_eq!(io::read_to_string(&mut decoder)?, "To be or not to be.");
+///
+/// let mut word = [0; 3];
+/// decoder.seek(SeekFrom::Start(9))?;
+/// decoder.read_exact(&mut word)?;
+/// assert_eq!(&word, b"not");
+/// # Ok::<(), io::Error>(())
+/// ```
+pub struct Decoder<R> {
+    source: Source<R>,
+    decoding: Decoding,
+    index: Index,
+    /// Set by the first seek. It lets `read`, which cannot ask for `R: Seek`, put the source back
+    /// after a seek that failed half way.
+    move_source: Option<MoveSource<R>>,
+}
+
+type MoveSource<R> = fn(&mut Source<R>, u64) -> io::Result<()>;
+
+impl<R: Read> Decoder<R> {
+    /// Makes a decoder with default options. The stream starts where the reader stands.
+    pub fn new(reader: R) -> Self {
+        Self::with_options(reader, DecodeOptions::default())
+    }
+
+    /// Makes a decoder. The stream starts where the reader stands.
+    pub fn with_options(reader: R, options: DecodeOptions) -> Self {
+        Self {
+            source: Source { reader, offset: 0 },
+            index: Index::new(Parser::new(&options)),
+            decoding: Decoding::new(options),
+            move_source: None,
+        }
+    }
+
+    /// Decodes the next block: into `direct`, whose filled length it returns, or else into the
+    /// buffer. At the end of the stream both stay empty.
+    fn decode(&mut self, direct: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let step = self.decoding.advance(direct)?;
+            if let (Step::NeedInput | Step::Done, Some(move_source)) = (&step, self.move_source) {
+                move_source(&mut self.source, self.decoding.input_offset())?;
+            }
+            match step {
+                Step::Direct(len) => return Ok(len),
+                Step::Buffered | Step::Done => return Ok(0),
+                Step::NeedInput => {}
+            }
+            let len = self.decoding.read_from(&mut self.source.reader)?;
+            self.source.offset += len as u64;
+            if len == 0 {
+                self.decoding.end()?;
+                return Ok(0);
+            }
+        }
+    }
+}
+
+impl<R> Decoder<R> {
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.source.reader
+    }
+
+    /// The inner reader. Reading from it or moving it, in mid-stream, looks like damage.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.source.reader
+    }
+
+    /// Returns the inner reader, and drops what is buffered.
+    ///
+    /// With [`single_frame`](DecodeOptions::single_frame), once a read has returned 0, the reader
+    /// stands at the first byte after the frame.
+    pub fn into_inner(self) -> R {
+        self.source.reader
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    #[inline]
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        if self.decoding.plain().is_empty()
+            && !buf.is_empty()
+            && let len @ 1.. = self.decode(buf)?
+        {
+            return Ok(len);
+        }
+        Ok(self.decoding.plain().consume_into(buf))
+    }
+
+    /// Appends block by block, which spares the zeroing that the default does.
+    fn read_to_end(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {
+        let start = buf.len();
+        loop {
+            let plain = match self.fill_buf() {
+                Ok([]) => return Ok(buf.len() - start),
+                Ok(plain) => plain,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => return Err(error),
+            };
+            let len = plain.len();
+            buf.try_reserve(len)
+                .map_err(|_| Error::OutOfMemory { len: buf.len() as u64 + len as u64 })?;
+            buf.extend_from_slice(plain);
+            self.consume(len);
+        }
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.decoding.plain().is_empty() {
+            self.decode(&mut [])?;
+        }
+        Ok(self.decoding.plain().filled())
+    }
+
+    #[inline]
+    fn consume(&mut self, amount: usize) {
+        self.decoding.plain().consume(amount);
+    }
+}
+
+/// Seeks in plain bytes, across all frames.
+///
+/// A seek reads the block headers up to its target and remembers them, and the next read decodes
+/// only the block that holds the target. A seek past the end is allowed, and reads there give
+/// nothing. A seek that fails, on a damaged header for example, leaves the position as it was.
+impl<R: Read + Seek> Seek for Decoder<R> {
+    fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
+        self.decoding.check()?;
+        self.move_source = Some(Source::move_to);
+        let (base, distance) = match from {
+            SeekFrom::Start(target) => (target, 0),
+            SeekFrom::Current(distance) => (self.decoding.plain_offset(), distance),
+            SeekFrom::End(distance) => {
+                (self.index.locate(&mut self.source, u64::MAX)?.parser.plain_offset(), distance)
+            }
+        };
+        let Some(target) = base.checked_add_signed(distance) else {
+            let message = "cannot seek to a negative position, or to one that overflows";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
+        };
+        if target == self.decoding.plain_offset() || self.decoding.seek_in_buffer(target) {
+            return Ok(target);
+        }
+        let Entry { parser, header } = self.index.locate(&mut self.source, target)?;
+        self.source.move_to(parser.offset() + header.map_or(0, |header| header.len() as u64))?;
+        self.decoding.restart(parser, header, target);
+        Ok(target)
+    }
+}
+
+impl<R: fmt::Debug> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("reader", self.get_ref())
+            .field("options", self.decoding.options())
+            .finish_non_exhaustive()
+    }
+}

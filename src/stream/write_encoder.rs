@@ -1,0 +1,134 @@
+//! The encoder that wraps a writer.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::encoding::Encoding;
+use super::sink::Sink;
+use crate::options::EncodeOptions;
+
+/// Compresses what is written to it into one frame, and passes that to an inner writer.
+///
+/// Call [`finish`](Self::finish) at the end. A drop finishes the frame too, but cannot report an
+/// error. After [`abort`](Self::abort), or a drop during a panic, the frame has no end mark, so no
+/// decoder takes it for complete.
+///
+/// Writes are buffered, and their sizes do not affect the output. [`flush`](Write::flush) ends the
+/// block early and flushes the inner writer: all that was written can then be decoded. A call that
+/// fails has taken nothing and lost nothing, so it can be repeated, after `WouldBlock` for example.
+///
+/// ```
+/// use std::io;
+///
+/// let mut input: &[u8] = b"any reader: a file, a socket, standard input";
+/// let mut encoder = huffio::Encoder::new(Vec::new());
+/// io::copy(&mut input, &mut encoder)?;
+/// let frame = encoder.finish()?;
+/// assert!(huffio::decompress(&frame)?.starts_with(b"any reader"));
+/// # Ok::<(), io::Error>(())
+/// ```
+pub struct Encoder<W: Write> {
+    sink: Sink<W>,
+    encoding: Encoding,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Makes an encoder with default options.
+    pub fn new(writer: W) -> Self {
+        Self::with_options(writer, EncodeOptions::default())
+    }
+
+    /// Makes an encoder. If the options name a symbol width of 0, every use of it fails with
+    /// `InvalidInput`.
+    pub fn with_options(writer: W, options: EncodeOptions) -> Self {
+        Self { sink: Sink::new(writer), encoding: Encoding::new(options) }
+    }
+
+    /// The inner writer.
+    pub fn get_ref(&self) -> &W {
+        self.sink.get_ref()
+    }
+
+    /// The inner writer. Writing to it before the frame is finished damages the frame.
+    pub fn get_mut(&mut self) -> &mut W {
+        self.sink.get_mut()
+    }
+
+    /// Writes the rest of the frame, flushes the inner writer and returns it.
+    ///
+    /// # Errors
+    ///
+    /// Returns the inner writer's error, and drops the writer. To be able to try again, use
+    /// [`try_finish`](Self::try_finish).
+    pub fn finish(mut self) -> io::Result<W> {
+        let result = self.try_finish();
+        let writer = self.sink.take();
+        result.map(|()| writer)
+    }
+
+    /// Writes the rest of the frame and flushes the inner writer. Any later `write` fails.
+    ///
+    /// # Errors
+    ///
+    /// Returns the inner writer's error. Another call goes on from where this one stopped.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.encoding.finish();
+        self.drain()?;
+        self.sink.flush()
+    }
+
+    /// Drops what is buffered, and returns the inner writer with the frame unfinished.
+    ///
+    /// Decoding what was written ends in `UnexpectedEof`.
+    pub fn abort(mut self) -> W {
+        self.sink.take()
+    }
+
+    /// Passes on all output that is due.
+    fn drain(&mut self) -> io::Result<()> {
+        loop {
+            let output = self.encoding.output()?;
+            if output.is_empty() {
+                return Ok(());
+            }
+            self.sink.drain(output)?;
+        }
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    #[inline]
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        if !self.encoding.is_gathering() {
+            if self.encoding.is_finished() {
+                return Err(io::Error::other("cannot write to an encoder that has been finished"));
+            }
+            self.drain()?;
+        }
+        Ok(self.encoding.accept(buf))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.encoding.flush();
+        self.drain()?;
+        self.sink.flush()
+    }
+}
+
+impl<W: Write> Drop for Encoder<W> {
+    fn drop(&mut self) {
+        if self.sink.is_left_to_finish() {
+            // There is no one to tell; `finish` is the way to learn of an error.
+            let _ = self.try_finish();
+        }
+    }
+}
+
+impl<W: Write + fmt::Debug> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("writer", self.get_ref())
+            .field("options", self.encoding.options())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,52 @@
+//! An allocator that counts, for the binaries that measure memory.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+static CAP: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+impl Counting {
+    /// Counts `size` more bytes, unless that passes the cap.
+    fn admit(size: usize) -> bool {
+        let add = |live: usize| live.checked_add(size).filter(|&sum| sum <= CAP.load(Relaxed));
+        LIVE.fetch_update(Relaxed, Relaxed, add).map(|old| PEAK.fetch_max(old + size, Relaxed)).is_ok()
+    }
+}
+
+// SAFETY: each call goes to `System` unchanged, or fails by returning null. The default `realloc`
+// is made of these calls, so it counts the old and the new block together.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract of `alloc`.
+        if Self::admit(layout.size()) { unsafe { System.alloc(layout) } } else { std::ptr::null_mut() }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        LIVE.fetch_sub(layout.size(), Relaxed);
+        // SAFETY: the block came from `System`, with this layout.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// The most bytes that `work` holds at once, on all threads. Requests past `cap` are refused.
+pub fn peak_under(cap: usize, work: impl FnOnce()) -> usize {
+    struct Uncap;
+    impl Drop for Uncap {
+        fn drop(&mut self) {
+            CAP.store(usize::MAX, Relaxed);
+        }
+    }
+    let before = LIVE.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    CAP.store(before.saturating_add(cap), Relaxed);
+    let _uncap = Uncap;
+    work();
+    PEAK.load(Relaxed) - before
+}

@@ -1,0 +1,39 @@
+//! Limits on the output. Those on memory are in `tests/memory.rs`.
+
+use huffio::Error;
+
+use crate::data::text;
+use crate::support::*;
+
+#[test]
+fn max_output_accepts_n_bytes_and_refuses_one_more() {
+    for (len, count) in [(1, 1), (4096, 1), (400_000, 1), (400_000, 3)] {
+        let plain = text(len, 1);
+        let frame = compress(&plain, &blocks_of(4096));
+        let outcome = decode_every_way(&frame, &threads(count).max_output(len as u64));
+        assert!(outcome.error.is_none() && outcome.plain == plain);
+
+        let limit = len as u64 - 1;
+        let outcome = decode_every_way(&frame, &threads(count).max_output(limit));
+        assert!(matches!(outcome.error, Some(Error::OutputLimit { limit: l, .. }) if l == limit));
+        assert!(outcome.plain == plain[..blocks(&frame).last().unwrap().plain.start]);
+    }
+}
+
+#[test]
+fn max_output_counts_all_frames() {
+    let stream = huffio::compress(b"four").repeat(3);
+    assert!(decode_every_way(&stream, &threads(1).max_output(12)).error.is_none());
+    let outcome = decode_every_way(&stream, &threads(1).max_output(11));
+    assert!(matches!(outcome.error, Some(Error::OutputLimit { .. })));
+    assert!(decode_every_way(&huffio::compress(b""), &threads(1).max_output(0)).error.is_none());
+}
+
+#[test]
+fn decompress_refuses_more_than_2_gib_at_once() {
+    // Headers of 4 MiB blocks whose checksums are wrong: decoding one would be another error.
+    let stream = [&b"\xF9hf\x01"[..], &b"\x23\0\0\x40\x01\0\0crc.x".repeat(513)].concat();
+    let error = huffio::decompress(&stream).unwrap_err();
+    assert!(matches!(error, Error::OutputLimit { limit: 0x8000_0000, .. }));
+    assert!(error.to_string().contains("max_output"));
+}

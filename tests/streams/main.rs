@@ -1,0 +1,17 @@
+//! Frames, the slice API and the stream adapters, by behaviour.
+
+#![cfg(feature = "std")]
+
+mod corpus;
+mod damage;
+mod data;
+mod ending;
+mod faults;
+mod flow;
+mod frames;
+mod limits;
+mod round_trip;
+mod seek;
+mod slices;
+mod support;
+mod threads;

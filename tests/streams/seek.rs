@@ -1,0 +1,172 @@
+//! Seeking in plain bytes.
+
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
+
+use huffio::{Decoder, EncodeOptions, Error};
+
+use crate::data::{Rng, mixed, text};
+use crate::support::*;
+
+/// Counts how often each byte is read.
+struct Tally<'a> {
+    cursor: Cursor<&'a [u8]>,
+    reads: Vec<u32>,
+}
+
+impl<'a> Tally<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        Self { cursor: Cursor::new(bytes), reads: vec![0; bytes.len()] }
+    }
+}
+
+impl Read for Tally<'_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        let at = self.cursor.position() as usize;
+        let len = self.cursor.read(buf)?;
+        self.reads[at..][..len].iter_mut().for_each(|count| *count += 1);
+        Ok(len)
+    }
+}
+
+impl Seek for Tally<'_> {
+    fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
+        self.cursor.seek(from)
+    }
+}
+
+fn read_up_to(reader: impl Read, len: usize) -> Vec<u8> {
+    read_in_pieces(reader.take(len as u64), len.max(1))
+}
+
+#[test]
+fn random_seeks_match_a_cursor_across_frames() {
+    let parts = [mixed(700 * KIB, 9000, 1), vec![], text(1, 2), text(500 * KIB, 3), vec![]];
+    let mut stream = b"a prefix that is not part of the stream".to_vec();
+    let start = stream.len() as u64;
+    for (part, block_size) in parts.iter().zip([3000, 256, 256, 70_000, 256]) {
+        stream.extend(compress(part, &blocks_of(block_size)));
+    }
+    let plain = parts.concat();
+    let len = plain.len();
+    for count in [1, 2] {
+        let mut source = Cursor::new(&stream);
+        source.set_position(start);
+        let mut decoder = Decoder::with_options(source, threads(count));
+        let mut model = Cursor::new(&plain);
+        let mut rng = Rng(4);
+        for _ in 0..300 {
+            let from = match rng.below(5) {
+                0 => SeekFrom::Start(rng.below(len + len / 9) as u64),
+                1 => SeekFrom::Start(3000 * rng.below(200) as u64),
+                2 => SeekFrom::End(1000 - rng.below(len + len / 9) as i64),
+                3 => SeekFrom::Current(rng.below(4000) as i64 - 2000),
+                _ => SeekFrom::Current(rng.below(len) as i64 - len as i64 / 2),
+            };
+            let kind = |error: io::Error| error.kind();
+            assert_eq!(decoder.seek(from).map_err(kind), model.seek(from).map_err(kind));
+            let read_len = [0, 1, 100, 3000, 9000, 400 * KIB][rng.below(6)];
+            assert!(read_up_to(&mut decoder, read_len) == read_up_to(&mut model, read_len));
+            assert_eq!(decoder.stream_position().unwrap(), model.position());
+        }
+        assert_eq!(decoder.seek(SeekFrom::Start(u64::MAX)).unwrap(), u64::MAX);
+        assert_eq!(decoder.read(&mut [0]).unwrap(), 0);
+        assert_eq!(decoder.seek(SeekFrom::Current(1)).unwrap_err().kind(), ErrorKind::InvalidInput);
+    }
+}
+
+#[test]
+fn each_header_is_read_once_and_only_the_target_payloads() {
+    let plain = text(100 * 2000, 5);
+    let frame = compress_flushed(plain.chunks(2000), &EncodeOptions::default());
+    let targets = [40, 7, 99, 0, 41, 63];
+    for count in [1, 2] {
+        let mut decoder = Decoder::with_options(Tally::new(&frame), threads(count));
+        for block in targets {
+            for at in [2000 * block + 900, 2000 * block + 5] {
+                decoder.seek(SeekFrom::Start(at as u64)).unwrap();
+                assert_eq!(read_up_to(&mut decoder, 50), plain[at..][..50]);
+            }
+        }
+        for _ in 0..2 {
+            assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), plain.len() as u64);
+        }
+        let mut expected = vec![1; frame.len()];
+        for (_, block) in blocks(&frame).iter().enumerate().filter(|(i, _)| !targets.contains(i)) {
+            expected[block.bytes.start + block.header_len..block.bytes.end].fill(0);
+        }
+        assert!(decoder.get_ref().reads == expected);
+    }
+}
+
+#[test]
+fn seeks_work_among_more_blocks_than_the_index_keeps() {
+    let plain = text(140_000, 6);
+    let frame = compress_flushed(plain.chunks(1), &EncodeOptions::default());
+    let mut decoder = Decoder::new(Cursor::new(frame));
+    for at in [70_001, 3, 139_990, 65_535, 65_536, 131_073, 0] {
+        decoder.seek(SeekFrom::Start(at as u64)).unwrap();
+        assert_eq!(read_up_to(&mut decoder, 9), plain[at..][..9]);
+    }
+}
+
+#[test]
+fn a_block_out_of_place_is_caught_after_a_seek() {
+    let mut frame = compress_flushed([&[1; 500][..]; 4], &EncodeOptions::default());
+    frame.drain(blocks(&frame)[0].bytes.clone());
+    let mut decoder = Decoder::new(Cursor::new(frame));
+    decoder.seek(SeekFrom::Start(1200)).unwrap();
+    assert!(matches!(inner(decoder.read(&mut [0]).unwrap_err()), Error::ChecksumMismatch { .. }));
+    assert!(decoder.rewind().is_err(), "the decoder stays failed");
+}
+
+#[test]
+fn damage_that_threads_find_ahead_is_forgotten_by_a_seek() {
+    let plain = text(MIB, 7);
+    let mut frame = compress_flushed(plain.chunks(16 * KIB), &EncodeOptions::default());
+    let block = &blocks(&frame)[20];
+    frame[block.bytes.start + block.header_len - 1] ^= 1;
+    let mut decoder = Decoder::with_options(Cursor::new(frame), threads(2));
+    assert!(read_up_to(&mut decoder, block.plain.start) == plain[..block.plain.start]);
+    decoder.seek(SeekFrom::Start(block.plain.end as u64)).unwrap();
+    assert!(read_up_to(&mut decoder, MIB) == plain[block.plain.end..]);
+}
+
+#[test]
+fn a_seek_into_a_cut_fails_and_keeps_the_position() {
+    let plain = text(3000, 8);
+    let frame = compress_flushed(plain.chunks(1000), &EncodeOptions::default());
+    for len in (blocks(&frame)[1].bytes.end..frame.len()).rev() {
+        let mut decoder = Decoder::new(Cursor::new(&frame[..len]));
+        assert_eq!(read_up_to(&mut decoder, 10), plain[..10]);
+        let error = inner(decoder.seek(SeekFrom::End(0)).unwrap_err());
+        assert!(matches!(error, Error::Truncated { offset, .. } if offset == len as u64));
+        assert_eq!(read_up_to(&mut decoder, 1990), plain[10..2000]);
+    }
+}
+
+#[test]
+fn a_seek_that_would_block_can_be_repeated() {
+    let plain = text(5000, 9);
+    let frame = compress_flushed(plain.chunks(500), &EncodeOptions::default());
+    for kind in [ErrorKind::WouldBlock, ErrorKind::Interrupted] {
+        for at in 0..150 {
+            let mut decoder = Decoder::new(Faulty::new(Cursor::new(&frame), kind, [at]));
+            assert_eq!(retry(|| decoder.seek(SeekFrom::End(-700))), 4300);
+            assert_eq!(read_up_to(&mut decoder, 800), plain[4300..]);
+        }
+    }
+}
+
+#[test]
+fn seeks_keep_to_single_frame_and_max_output() {
+    let frame = huffio::compress(b"0123456789");
+    let stream = frame.repeat(2);
+    let mut decoder = Decoder::with_options(Cursor::new(&stream), threads(1).single_frame(true));
+    assert_eq!(decoder.seek(SeekFrom::End(-3)).unwrap(), 7);
+    assert_eq!(read_up_to(&mut decoder, 99), b"789");
+    assert_eq!(decoder.into_inner().position(), frame.len() as u64);
+
+    let mut decoder = Decoder::with_options(Cursor::new(&stream), threads(1).max_output(15));
+    let error = inner(decoder.seek(SeekFrom::Start(12)).unwrap_err());
+    assert!(matches!(error, Error::OutputLimit { .. }));
+}

@@ -1,0 +1,61 @@
+//! Any thread count gives the same bytes and the same errors, with or without `rayon`.
+
+use huffio::EncodeOptions;
+
+use crate::data::mixed;
+use crate::round_trip::assert_round_trip;
+use crate::support::*;
+
+#[test]
+fn the_bytes_are_the_same_for_any_count() {
+    let plain = mixed(3 * MIB + 5, 200 * KIB, 1);
+    for (block_size, count) in [(256 * KIB, 0), (256 * KIB, 2), (5000, 3), (2 * MIB, usize::MAX)] {
+        let frame = compress(&plain, &blocks_of(block_size));
+        assert!(assert_round_trip(&plain, &blocks_of(block_size).threads(count), 99_999) == frame);
+        let outcome = decode_every_way(&frame.repeat(2), &threads(count));
+        assert!(outcome.error.is_none() && outcome.plain == plain.repeat(2));
+    }
+}
+
+#[test]
+fn the_bytes_are_the_same_for_every_way_to_cut_symbols() {
+    let plain = mixed(400 * KIB, 60 * KIB, 2);
+    for symbols in SYMBOLS {
+        let options = EncodeOptions::default().symbols(symbols).block_size(65_537);
+        let frame = compress(&plain, &options);
+        assert!(compress_flushed([&plain[..]], &options.clone().threads(2)) == frame);
+        assert!(compress(&plain, &options.threads(2)) == frame);
+    }
+}
+
+#[test]
+fn the_first_error_is_reported_after_the_blocks_before_it() {
+    let plain = mixed(MIB, 20 * KIB, 3);
+    let frame = compress(&plain, &blocks_of(32 * KIB));
+    let blocks = blocks(&frame);
+    for first in (0..blocks.len()).step_by(3) {
+        let mut damaged = frame.clone();
+        // Every checksum from there on is wrong, and the stream is cut as well.
+        for block in &blocks[first..] {
+            damaged[block.bytes.start + block.header_len - 1] ^= 1;
+        }
+        damaged.truncate(frame.len() - first % 2);
+        let outcome = decode_every_way(&damaged, &threads(4));
+        assert!(outcome.plain == plain[..blocks[first].plain.start]);
+        let expected = format!("checksum mismatch at byte {}:", blocks[first].bytes.start);
+        assert!(outcome.error.unwrap().to_string().starts_with(&expected));
+    }
+}
+
+#[cfg(feature = "rayon")]
+#[test]
+fn a_caller_inside_a_pool_of_any_size_finishes() {
+    let plain = mixed(2 * MIB, 100 * KIB, 4);
+    let frame = huffio::compress(&plain);
+    for size in [1, 6] {
+        rayon::ThreadPoolBuilder::new().num_threads(size).build().unwrap().install(|| {
+            assert!(assert_round_trip(&plain, &EncodeOptions::default().threads(6), MIB) == frame);
+            assert!(decode_every_way(&frame, &threads(6)).plain == plain);
+        });
+    }
+}
