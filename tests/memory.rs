@@ -1,0 +1,175 @@
+//! The limits on memory, under an allocator that counts and has a cap.
+//!
+//! The allocator sees every thread, the test harness's too. So the quick checks make up one test.
+
+#![cfg(feature = "std")]
+
+#[path = "streams/data.rs"]
+mod data;
+#[path = "streams/heap.rs"]
+mod heap;
+
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::{Mutex, PoisonError};
+
+use huffio::{
+    Compressor, DecodeOptions, Decoder, Decompressor, EncodeOptions, Encoder, Error, Layout,
+    Symbols, read, write,
+};
+
+const MIB: usize = 1 << 20;
+
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+
+fn assert_holds_at_most(limit: usize, what: &str, work: impl FnOnce()) {
+    let peak = heap::peak_under(256 * MIB, work);
+    assert!(peak <= limit, "{what} holds {peak} bytes");
+}
+
+fn compress(plain: &[u8], options: EncodeOptions) -> Vec<u8> {
+    Compressor::new(options).compress(plain).unwrap()
+}
+
+#[test]
+fn memory_is_bounded() {
+    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    default_streams_hold_8_mib();
+    a_small_stream_holds_little();
+    stated_sizes_drive_no_allocation();
+    warm_slice_coders_allocate_nothing();
+    a_decoder_holds_64_mib(&[Symbols::Bytes]);
+}
+
+fn default_streams_hold_8_mib() {
+    let plain = data::mixed(MIB, MIB / 4, 1).repeat(12);
+    let frame = huffio::compress(&plain);
+    assert_holds_at_most(8 * MIB, "an encoder and a decoder that write", || {
+        let mut encoder = Encoder::new(write::Decoder::new(io::sink()));
+        encoder.write_all(&plain).unwrap();
+        encoder.finish().unwrap().finish().unwrap();
+    });
+    assert_holds_at_most(8 * MIB, "an encoder and a decoder that read", || {
+        io::copy(&mut Decoder::new(read::Encoder::new(&plain[..])), &mut io::sink()).unwrap();
+    });
+    assert_holds_at_most(8 * MIB, "a decoder that seeks", || {
+        let mut decoder = Decoder::new(Cursor::new(&frame));
+        decoder.seek(SeekFrom::End(-1)).unwrap();
+        decoder.read_exact(&mut [0]).unwrap();
+    });
+}
+
+fn a_small_stream_holds_little() {
+    let plain = data::text(1000, 2);
+    let slices = heap::peak_under(256 * MIB, || {
+        huffio::decompress(&huffio::compress(&plain)).unwrap();
+    });
+    assert_holds_at_most(2 * slices + (16 << 10), "a small stream", || {
+        io::copy(&mut Decoder::new(read::Encoder::new(&plain[..])), &mut io::sink()).unwrap();
+    });
+}
+
+fn stated_sizes_drive_no_allocation() {
+    // 511 headers of 4 MiB blocks, which is just under the limit of `decompress`.
+    let cut = [&b"\xF9hf\x01"[..], &b"\x23\0\0\x40\x01\0\0crc.x".repeat(511)].concat();
+    assert_holds_at_most(20 * MIB, "a frame with no end mark", || {
+        assert!(huffio::decompress(&cut).is_err());
+    });
+    let whole = [&cut[..], b"\xF4\0\0\xC0\x7F"].concat();
+    assert_holds_at_most(MIB, "an output that the allocator refuses", || {
+        assert!(matches!(huffio::decompress(&whole), Err(Error::OutOfMemory { .. })));
+    });
+}
+
+fn warm_slice_coders_allocate_nothing() {
+    let plain = data::mixed(300_000, 40_000, 3);
+    let mut frame = vec![0; huffio::max_compressed_len(plain.len())];
+    let mut restored = vec![0; plain.len()];
+    let options = EncodeOptions::default;
+    let layouts = [Layout::Auto, Layout::Table, Layout::Pivot].map(|l| options().layout(l));
+    let symbols = [Symbols::Planes(2), Symbols::Tuples(2), Symbols::Words, Symbols::Auto];
+    for options in layouts.into_iter().chain(symbols.map(|symbols| options().symbols(symbols))) {
+        let what = format!("{options:?}");
+        let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::default());
+        let mut round_trips = || {
+            for len in [plain.len(), 4096] {
+                let len = compressor.compress_into(&plain[..len], &mut frame).unwrap();
+                decompressor.decompress_into(&frame[..len], &mut restored).unwrap();
+            }
+        };
+        round_trips();
+        assert_holds_at_most(0, &what, round_trips);
+    }
+}
+
+/// The largest blocks, between many of the largest that threads share.
+fn a_decoder_holds_64_mib(symbols: &[Symbols]) {
+    let mut stream = Vec::new();
+    for &symbols in symbols {
+        let options = EncodeOptions::default().symbols(symbols);
+        let large = compress(&data::mixed(4 * MIB, MIB, 4), options.clone().block_size(4 * MIB));
+        let shared = compress(&data::text(9 * MIB / 8, 5), options.block_size(9 * MIB / 8));
+        stream.extend([large, shared.repeat(12)].concat());
+    }
+    stream.extend(compress(&data::noise(4 * MIB, 6), EncodeOptions::default().block_size(4 * MIB)));
+    let stream = stream.repeat(2);
+    for threads in [1, 64] {
+        let options = DecodeOptions::default().threads(threads);
+        assert_holds_at_most(64 * MIB, "Decoder", || {
+            let mut decoder = Decoder::with_options(&stream[..], options.clone());
+            io::copy(&mut decoder, &mut io::sink()).unwrap();
+        });
+        assert_holds_at_most(64 * MIB, "write::Decoder", || {
+            let mut decoder = write::Decoder::with_options(io::sink(), options);
+            decoder.write_all(&stream).unwrap();
+            decoder.finish().unwrap();
+        });
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn no_kind_of_block_takes_a_decoder_past_64_mib() {
+    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    a_decoder_holds_64_mib(&[Symbols::Planes(4), Symbols::Tuples(3), Symbols::Words]);
+}
+
+#[test]
+#[ignore = "long"]
+fn a_flood_of_tiny_blocks_holds_8_mib() {
+    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let stream = huffio::compress(&[0; 20]).repeat(3_000_000);
+    assert_holds_at_most(8 * MIB, "a decoder that seeks", || {
+        let mut decoder = Decoder::new(Cursor::new(&stream));
+        assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), 60_000_000);
+        decoder.rewind().unwrap();
+        assert_eq!(io::copy(&mut decoder, &mut io::sink()).unwrap(), 60_000_000);
+    });
+}
+
+#[test]
+#[ignore = "long"]
+fn a_stream_past_4_gib_holds_8_mib_and_can_be_sought() {
+    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    // Mostly zeros, to keep the file small.
+    let piece = [data::mixed(100_003, 30_000, 7), vec![0; 10 * MIB]].concat();
+    let mut restored = vec![0; piece.len()];
+    let mut file = tempfile::tempfile().unwrap();
+    let times = 420;
+    assert_holds_at_most(8 * MIB, "Encoder", || {
+        let mut encoder = Encoder::new(&mut file);
+        (0..times).for_each(|_| encoder.write_all(&piece).unwrap());
+        encoder.finish().unwrap().rewind().unwrap();
+    });
+    assert_holds_at_most(8 * MIB, "Decoder", || {
+        let mut decoder = Decoder::new(&mut file);
+        for _ in 0..times {
+            decoder.read_exact(&mut restored).unwrap();
+            assert!(restored == piece);
+        }
+        assert_eq!(decoder.read(&mut [0]).unwrap(), 0);
+        let last = decoder.seek(SeekFrom::End(-(piece.len() as i64))).unwrap();
+        assert!(last == (times - 1) * piece.len() as u64 && last > 1 << 32);
+        decoder.read_exact(&mut restored).unwrap();
+        assert!(restored == piece);
+    });
+}
