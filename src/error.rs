@@ -1,11 +1,13 @@
 //! The crate's error type, and how it maps to `std::io`.
 
+use core::fmt;
 #[cfg(feature = "std")]
 use std::io;
 
 /// Everything that can go wrong in this crate.
 ///
-/// An `offset` counts compressed bytes from the start of the input. The stream adapters return
+/// An `offset` counts compressed bytes from the start of the input, a `position` counts bits, and
+/// an `index` counts from 0. The stream adapters return
 /// [`std::io::Error`]; [`get_ref`](std::io::Error::get_ref) and `downcast_ref` recover this type.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -101,10 +103,164 @@ pub enum Error {
     #[error("a symbol width of 0 is not valid: planes and tuples take a width of 1 to 255 bytes")]
     ZeroWidth,
 
+    /// A symbol has no code word in the book.
+    #[error("unknown symbol at index {index}: the code book has no code word for it")]
+    #[non_exhaustive]
+    UnknownSymbol {
+        /// The symbol's place among those passed to the call.
+        index: usize,
+    },
+
+    /// The next bits start none of the code words of an incomplete code.
+    #[error("unassigned bit pattern at bit {position}: no code word starts this way")]
+    #[non_exhaustive]
+    UnassignedCode {
+        /// The bit position where the pattern starts.
+        position: u64,
+    },
+
+    /// The input ends before a code word or a field does.
+    #[error("truncated input: it ends before the code word or field at bit {position} is complete")]
+    #[non_exhaustive]
+    OutOfBits {
+        /// The bit position where the code word or field starts.
+        position: u64,
+    },
+
+    /// A message is empty or ends in a zero byte, so it has no end mark.
+    #[error("damaged message: its last byte does not hold the end mark")]
+    MissingEndMark,
+
+    /// No prefix code has these lengths: they break Kraft's inequality.
+    #[error("over-subscribed code lengths: there are too many short ones for a prefix code")]
+    Oversubscribed,
+
+    /// One code word starts with another, or equals it.
+    #[error(
+        "not a prefix code: {} (entry {prefix_index}) is a prefix of {} (entry {index})",
+        Binary(*.bits, *.len, *.prefix_len),
+        Binary(*.bits, *.len, *.len)
+    )]
+    #[non_exhaustive]
+    PrefixConflict {
+        /// The shorter code word's place in the input.
+        prefix_index: usize,
+        /// The shorter code word's length.
+        prefix_len: u8,
+        /// The longer code word's place in the input.
+        index: usize,
+        /// The longer code word's bits.
+        bits: u64,
+        /// The longer code word's length.
+        len: u8,
+    },
+
+    /// A symbol was given two lengths or two code words.
+    #[error("duplicate symbol: entries {first_index} and {index} are for the same one")]
+    #[non_exhaustive]
+    DuplicateSymbol {
+        /// The symbol's first place in the input.
+        first_index: usize,
+        /// Its second place.
+        index: usize,
+    },
+
+    /// The counts of code words by length do not add up to the number of symbols.
+    #[error("the length counts add up to {counted} code words, but there are {symbols} symbols")]
+    #[non_exhaustive]
+    CountMismatch {
+        /// The sum of the counts.
+        counted: usize,
+        /// The number of symbols.
+        symbols: usize,
+    },
+
+    /// The cap on code length leaves too few code words for the alphabet.
+    #[error(
+        "a maximum length of {max_length} bits cannot hold {symbols} symbols: they need {needed}"
+    )]
+    #[non_exhaustive]
+    MaxLengthTooSmall {
+        /// The cap that was asked for.
+        max_length: u8,
+        /// The number of symbols.
+        symbols: usize,
+        /// The lowest cap that is enough.
+        needed: u8,
+    },
+
+    /// The alphabet is larger than a code book can hold.
+    #[error("too many symbols: a code book holds at most {limit}")]
+    #[non_exhaustive]
+    TooManySymbols {
+        /// The most symbols in one book.
+        limit: usize,
+    },
+
+    /// A symbol was listed more than once, with frequencies whose sum exceeds `u64::MAX`.
+    #[error("frequency overflow: the frequencies of one symbol add up to more than 64 bits hold")]
+    FrequencyOverflow,
+
+    /// A code word is empty, or longer than 64 bits.
+    #[error("invalid code length {len}: a code word has 1 to 64 bits")]
+    #[non_exhaustive]
+    InvalidCodeLength {
+        /// The length that was given.
+        len: usize,
+    },
+
+    /// The text of a code word has a character other than `0` and `1`.
+    #[error("invalid digit {found:?} in a code word: only 0 and 1 are allowed")]
+    #[non_exhaustive]
+    InvalidCodeDigit {
+        /// The first such character.
+        found: char,
+    },
+
+    /// More than 64 bits were asked for in one call.
+    #[error("a field of {len} bits is too wide: one call moves at most 64")]
+    #[non_exhaustive]
+    FieldTooWide {
+        /// The number of bits asked for.
+        len: u8,
+    },
+
+    /// A value has a bit set above its stated length.
+    #[error("the value {value:#x} does not fit in {len} bits")]
+    #[non_exhaustive]
+    ValueTooWide {
+        /// The value.
+        value: u64,
+        /// Its stated length.
+        len: u8,
+    },
+
+    /// The bytes are not a saved code book for this symbol type.
+    #[error("cannot load the code book: {cause}")]
+    #[non_exhaustive]
+    InvalidBook {
+        /// The reason, in words. The wording may change between releases.
+        cause: &'static str,
+    },
+
+    /// The sink under a [`BitWriter`](crate::BitWriter) takes no more bytes.
+    #[error("the output is full: it takes no more bytes")]
+    SinkFull,
+
     /// The inner reader or writer failed.
     #[cfg(feature = "std")]
     #[error(transparent)]
     Io(#[from] io::Error),
+}
+
+/// Of a code word and its length, shows this many leading bits.
+struct Binary(u64, u8, u8);
+
+impl fmt::Display for Binary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(bits, len, shown) = *self;
+        (0..len).rev().take(shown.into()).try_for_each(|at| write!(f, "{}", bits >> (at % 64) & 1))
+    }
 }
 
 /// A broken rule found inside a block. The frame adds the offset to make an [`Error::Damaged`].
@@ -118,8 +274,16 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Io(inner) => return inner,
-            Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
-            Error::BufferTooSmall { .. } | Error::ZeroWidth => io::ErrorKind::InvalidInput,
+            Error::Truncated { .. } | Error::OutOfBits { .. } => io::ErrorKind::UnexpectedEof,
+            Error::BufferTooSmall { .. }
+            | Error::ZeroWidth
+            | Error::UnknownSymbol { .. }
+            | Error::MaxLengthTooSmall { .. }
+            | Error::TooManySymbols { .. }
+            | Error::FrequencyOverflow
+            | Error::FieldTooWide { .. }
+            | Error::ValueTooWide { .. } => io::ErrorKind::InvalidInput,
+            Error::SinkFull => io::ErrorKind::WriteZero,
             Error::OutOfMemory { .. } => io::ErrorKind::OutOfMemory,
             _ => io::ErrorKind::InvalidData,
         };

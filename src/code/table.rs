@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 
 use super::canonical::{Kraft, LengthCounts, MAX_LEN};
+use crate::bits::Code;
 
 /// The most symbols that an [`Entry`] can tell apart.
 pub(crate) const MAX_SYMBOLS: usize = (1 << 24) - 1;
@@ -105,6 +106,24 @@ impl DecodeTable {
         kraft
     }
 
+    /// Rebuilds the table for any prefix code, given as `(index, code)` in the order of the codes.
+    pub(crate) fn rebuild_from_codes(
+        &mut self,
+        sorted_codes: impl Iterator<Item = (usize, Code)>,
+        width: u8,
+    ) {
+        self.clear(width);
+        for (index, code) in sorted_codes {
+            let entry = Entry::new(index, code.len());
+            if code.len() <= self.width {
+                self.fill(code.bits(), entry);
+            } else {
+                self.long.push(LongCode { left_aligned: code.left_aligned(), entry });
+            }
+        }
+        self.link_long_codes();
+    }
+
     /// The number of bits that index the primary table.
     #[inline(always)]
     pub(crate) fn width(&self) -> u8 {
@@ -125,6 +144,17 @@ impl DecodeTable {
             entry = self.lookup_long(entry, window)?;
         }
         Some((entry.symbol(), entry.len()))
+    }
+
+    /// Whether more bits could complete a code, when `window` holds `known` bits, then zeros, and
+    /// no whole code.
+    pub(crate) fn could_continue(&self, window: u64, known: u8) -> bool {
+        if known <= self.width {
+            let entries = &self.primary[(window >> (64 - self.width)) as usize..];
+            return entries[..1 << (self.width - known)].iter().any(|&e| e != Entry::UNASSIGNED);
+        }
+        let next = self.long.get(self.long.partition_point(|code| code.left_aligned < window));
+        next.is_some_and(|code| (code.left_aligned ^ window) >> (64 - known) == 0)
     }
 
     fn lookup_long(&self, link: Entry, window: u64) -> Option<Entry> {

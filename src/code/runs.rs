@@ -1,0 +1,99 @@
+//! A table that decodes up to three short code words in one look-up.
+//!
+//! In a single bit stream each look-up waits for the one before it, so the way to go faster is to
+//! get more from each.
+
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::bits::raw::WORD_BITS;
+use crate::bits::{Code, Cursor};
+
+const WIDTH: u8 = 13;
+const MAX_RUN: usize = 3;
+const LOOKUPS_PER_REFILL: usize = WORD_BITS as usize / WIDTH as usize;
+
+/// The code words that lie wholly within some `WIDTH` bits: none if the first is long or unassigned.
+#[derive(Clone, Copy, Debug, Default)]
+struct Run {
+    indices: [u8; MAX_RUN],
+    count: u8,
+}
+
+/// The lengths are apart from the runs because only they delay the next look-up, and alone they
+/// stay in the fastest cache.
+#[derive(Clone, Debug)]
+pub(super) struct RunTable {
+    lens: Box<[u8; 1 << WIDTH]>,
+    runs: Box<[Run; 1 << WIDTH]>,
+}
+
+impl RunTable {
+    /// Returns `None` if the method does not suit the symbol type or the code.
+    pub(super) fn new<S>(codes: &[Code]) -> Option<Self> {
+        // Every look-up stores three symbols, needed or not, so they must be cheap to clone.
+        let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
+        let pairs_fit = codes.iter().any(|code| code.len() <= WIDTH / 2);
+        if !cheap || !pairs_fit || codes.len() > 256 {
+            return None;
+        }
+        let mut by_length: Vec<(Code, u8)> = codes.iter().copied().zip(0..=u8::MAX).collect();
+        by_length.sort_unstable_by_key(|(code, _)| code.len());
+        let mut table = Self {
+            lens: vec![0; 1 << WIDTH].try_into().ok()?,
+            runs: vec![Run::default(); 1 << WIDTH].try_into().ok()?,
+        };
+        table.extend(&by_length, Run::default(), 0, WIDTH);
+        Some(table)
+    }
+
+    /// Adds each code word that fits to `run`, which holds the `1 << spare` entries from `start`.
+    fn extend(&mut self, by_length: &[(Code, u8)], mut run: Run, start: usize, spare: u8) {
+        run.count += 1;
+        for &(code, index) in by_length.iter().take_while(|(code, _)| code.len() <= spare) {
+            let spare = spare - code.len();
+            let start = start + ((code.bits() as usize) << spare);
+            run.indices[usize::from(run.count) - 1] = index;
+            self.lens[start..][..1 << spare].fill(WIDTH - spare);
+            self.runs[start..][..1 << spare].fill(run);
+            if usize::from(run.count) < MAX_RUN {
+                self.extend(by_length, run, start, spare);
+            }
+        }
+    }
+
+    /// Decodes until a code word is not in the table, or the input or `out` is nearly used up.
+    /// Returns the number of symbols; a few places after them may be overwritten too.
+    #[inline(always)]
+    pub(super) fn decode<S: Clone>(
+        &self,
+        alphabet: &[S],
+        cursor: &mut Cursor<'_>,
+        out: &mut [S],
+    ) -> usize {
+        let mut done = 0;
+        while let Some(room) = out[done..].first_chunk_mut::<{ MAX_RUN * LOOKUPS_PER_REFILL }>() {
+            if !cursor.refill() {
+                break;
+            }
+            // An empty run consumes nothing and so repeats, and one test at the end finds it.
+            let (mut filled, mut count) = (0, 0);
+            for _ in 0..LOOKUPS_PER_REFILL {
+                let prefix = (cursor.window() >> (64 - WIDTH)) as usize;
+                cursor.advance(self.lens[prefix].into());
+                let run = &self.runs[prefix];
+                for (place, &index) in room[filled..][..MAX_RUN].iter_mut().zip(&run.indices) {
+                    place.clone_from(&alphabet[usize::from(index)]);
+                }
+                count = usize::from(run.count) & MAX_RUN;
+                filled += count;
+            }
+            done += filled;
+            if count == 0 {
+                break;
+            }
+        }
+        done
+    }
+}
