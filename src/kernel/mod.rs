@@ -1,24 +1,28 @@
 //! The inner loops, once for each instruction set.
+//!
+//! Every back end has the same operations under the same names, and `portable` defines what each
+//! one does. They work on whole [`Stride`]s of 64 symbols, so none has a tail loop: the caller
+//! rounds its count up, supplies buffers with room for that, and ignores the surplus. Each
+//! operation checks its own slice lengths, so no argument can take it out of bounds.
 
-/// A set of inner loops for one instruction set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Kernel(());
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
+#[allow(unsafe_code)]
+mod dispatch;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+#[allow(unsafe_code)]
+mod neon;
+mod portable;
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+))]
+mod shuffles;
+mod stride;
 
-impl Kernel {
-    /// The kernels that this CPU can run, fastest first.
-    pub fn available() -> impl Iterator<Item = Kernel> {
-        core::iter::once(Self(()))
-    }
-
-    /// `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
-    pub fn name(self) -> &'static str {
-        "portable"
-    }
-}
-
-impl Default for Kernel {
-    /// The fastest kernel that this CPU can run.
-    fn default() -> Self {
-        Self(())
-    }
-}
+pub use dispatch::Kernel;
+pub(crate) use stride::{PACKED_SLACK, STRIDE, Stride, StrideBuffer, Zeros};

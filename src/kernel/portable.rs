@@ -1,0 +1,146 @@
+//! The operations in safe Rust, for any CPU. They define what the other back ends must do.
+
+use super::stride::{Mask, STRIDE, Stride, Zeros, packed_room};
+
+/// Runs `work`. A vector back end runs it in a function that is compiled for its instruction set,
+/// so ordinary code gains those instructions if the closure and its callees are `#[inline(always)]`.
+#[inline]
+pub(super) fn compile_for<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// Sets `present[byte]` for every byte of `data`. It is fastest when few are not yet set.
+#[inline]
+pub(super) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
+    for &byte in data {
+        present[usize::from(byte)] = true;
+    }
+}
+
+/// Replaces each byte by its entry in `table`.
+pub(super) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
+    for (src, dst) in src.iter().zip(dst) {
+        for (src, dst) in src.iter().zip(dst) {
+            *dst = table[usize::from(*src)];
+        }
+    }
+}
+
+/// Deals `src` out in order: bytes below `pivot` to `zeros`, which may be absent, and the others to
+/// `ones`. Records each choice in `masks`, and returns how many went to `ones`.
+///
+/// Both outputs need room for all of `src`, and any of that room may be overwritten.
+pub(super) fn partition(
+    src: &[Stride],
+    pivot: u8,
+    masks: &mut [Mask],
+    mut zeros: Option<&mut [u8]>,
+    ones: &mut [u8],
+) -> usize {
+    let (mut zeros_len, mut ones_len) = (0, 0);
+    let mut discard = [0; STRIDE];
+    for (stride, mask) in src.iter().zip(masks) {
+        let zeros = zeros.as_deref_mut().map_or(&mut discard[..], |zeros| &mut zeros[zeros_len..]);
+        let (zeros, ones) = (&mut zeros[..STRIDE], &mut ones[ones_len..][..STRIDE]);
+        let goes_to_ones = stride.map(|byte| u8::from(byte >= pivot));
+        let mut taken = 0;
+        let eighths = stride.as_chunks::<8>().0.iter().zip(goes_to_ones.as_chunks::<8>().0);
+        for (eighth, ((bytes, bits), mask)) in eighths.zip(mask).enumerate() {
+            // The product gathers the low bit of each byte in its top byte.
+            *mask = (u64::from_le_bytes(*bits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+            for (at, (&byte, &bit)) in bytes.iter().zip(bits).enumerate() {
+                zeros[(8 * eighth + at - taken) % STRIDE] = byte;
+                ones[taken % STRIDE] = byte;
+                taken += usize::from(bit);
+            }
+        }
+        zeros_len += STRIDE - taken;
+        ones_len += taken;
+    }
+    ones_len
+}
+
+/// Writes the low `width` bits (1 to 7) of each byte less `base`, least significant first.
+pub(super) fn pack(src: &[Stride], base: u8, width: usize, packed: &mut [u8]) {
+    let packed = &mut packed[..packed_room(src.len(), width)];
+    for (index, stride) in src.iter().enumerate() {
+        let indices = stride.map(|byte| byte.wrapping_sub(base) & ((1 << width) - 1));
+        for (eighth, bytes) in indices.as_chunks::<8>().0.iter().enumerate() {
+            // Close the gaps between bytes, then between pairs, then between fours.
+            let mut word = u64::from_le_bytes(*bytes);
+            word = word & 0x00FF_00FF_00FF_00FF | (word & 0xFF00_FF00_FF00_FF00) >> (8 - width);
+            word = word & 0x0000_FFFF_0000_FFFF | (word & 0xFFFF_0000_FFFF_0000) >> (16 - 2 * width);
+            word = word & 0xFFFF_FFFF | (word >> 32) << (4 * width);
+            packed[(8 * index + eighth) * width..][..8].copy_from_slice(&word.to_le_bytes());
+        }
+    }
+}
+
+/// The number of 1 bits.
+#[inline(always)]
+pub(super) fn count_ones(bytes: &[u8]) -> usize {
+    let (words, rest) = bytes.as_chunks::<8>();
+    let in_words = words.iter().map(|word| u64::from_le_bytes(*word).count_ones() as usize);
+    let last = rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    in_words.sum::<usize>() + last.count_ones() as usize
+}
+
+/// For each mask byte, where its eight outputs are among eight zeros followed by eight ones, and
+/// how many ones it takes.
+static PICKS: [([u8; 8], u8); 256] = {
+    let mut table = [([0; 8], 0); 256];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (mask, at) = (entry / 8, entry % 8);
+        let (picks, ones) = &mut table[mask];
+        picks[at] = if mask >> at & 1 == 1 { 8 + *ones } else { at as u8 - *ones };
+        *ones += (mask >> at & 1) as u8;
+        entry += 1;
+    }
+    table
+};
+
+/// Undoes [`partition`]: takes the next of `zeros` for each 0 bit, and of `ones` for each 1 bit.
+///
+/// Each source needs to be as long as `dst`, however few of its bytes are taken.
+pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [Stride]) {
+    let (mut zeros_at, mut ones_at) = (0, 0);
+    // Any byte indexes this without a bounds check; the first 16 are used.
+    let mut next = [if let Zeros::Constant(byte) = zeros { byte } else { 0 }; 256];
+    for (&mask, dst) in masks.as_flattened().iter().zip(dst.as_flattened_mut().as_chunks_mut::<8>().0) {
+        if let Zeros::Bytes(zeros) = zeros {
+            next[..8].copy_from_slice(&zeros[zeros_at..zeros_at + 8]);
+        }
+        next[8..16].copy_from_slice(&ones[ones_at..ones_at + 8]);
+        let (picks, taken) = &PICKS[usize::from(mask)];
+        for (dst, &pick) in dst.iter_mut().zip(picks) {
+            *dst = next[usize::from(pick)];
+        }
+        zeros_at += 8 - usize::from(*taken);
+        ones_at += usize::from(*taken);
+    }
+}
+
+/// Undoes [`pack`], and replaces each index by its entry in `table`.
+pub(super) fn unpack(packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
+    let packed = &packed[..packed_room(dst.len(), width)];
+    match width {
+        1 => unpack_width::<1>(packed, table, dst),
+        2 => unpack_width::<2>(packed, table, dst),
+        3 => unpack_width::<3>(packed, table, dst),
+        4 => unpack_width::<4>(packed, table, dst),
+        5 => unpack_width::<5>(packed, table, dst),
+        6 => unpack_width::<6>(packed, table, dst),
+        _ => unpack_width::<7>(packed, table, dst),
+    }
+}
+
+fn unpack_width<const WIDTH: usize>(packed: &[u8], table: &[u8; 128], dst: &mut [Stride]) {
+    let eights = dst.as_flattened_mut().as_chunks_mut::<8>().0;
+    for (bytes, dst) in packed.windows(8).step_by(WIDTH).zip(eights) {
+        let word = u64::from_le_bytes(core::array::from_fn(|at| bytes[at]));
+        for (at, dst) in dst.iter_mut().enumerate() {
+            *dst = table[(word >> (at * WIDTH)) as usize % (1 << WIDTH)];
+        }
+    }
+}

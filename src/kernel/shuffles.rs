@@ -1,0 +1,88 @@
+//! Controls for the 16-byte shuffle that AVX2 and NEON share.
+//!
+//! Each byte of a control picks a byte of the source, and gives zero if its top bit is set.
+
+/// One shuffle control, aligned so that loading it never straddles a cache line.
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+pub(super) struct Control(pub(super) [u8; 16]);
+
+/// How many of the bits of `mask` below position `at` equal the bit at `at`, and that bit.
+const fn place(mask: usize, at: usize) -> (u8, bool) {
+    let is_one = mask >> at & 1 == 1;
+    let ones_before = (mask & ((1 << at) - 1)).count_ones() as u8;
+    (if is_one { ones_before } else { at as u8 - ones_before }, is_one)
+}
+
+/// For each mask byte: packs the bytes with a 0 bit into the low half, and the others into the high.
+pub(super) static PARTITION: [Control; 256] = {
+    let mut table = [Control([0; 16]); 256];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (mask, at) = (entry / 8, entry % 8);
+        let (index, is_one) = place(mask, at);
+        table[mask].0[index as usize + if is_one { 8 } else { 0 }] = at as u8;
+        entry += 1;
+    }
+    table
+};
+
+/// `MERGE[0][first] + MERGE[1][second]`, byte by byte, is the control for two mask bytes.
+///
+/// Where the mask has a 1 it holds an index into the ones; elsewhere, the complement of an index
+/// into the zeros. The high half of the first entry is its count of 1 bits, which moves both kinds
+/// of index in the second entry to their place.
+pub(super) static MERGE: [[Control; 256]; 2] = {
+    let mut table = [[Control([0; 16]); 256]; 2];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (mask, at) = (entry / 8, entry % 8);
+        let (index, is_one) = place(mask, at);
+        table[0][mask].0[at] = if is_one { index } else { !index };
+        table[0][mask].0[8 + at] = mask.count_ones() as u8;
+        table[1][mask].0[8 + at] = if is_one { index } else { !(8 + index) };
+        entry += 1;
+    }
+    table
+};
+
+/// How to take 16 packed indices apart: the even ones, then the odd ones, in 16-bit lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Spread {
+    /// Brings the two bytes that hold each index into its lane.
+    pub(super) gather: [Control; 2],
+    /// Multipliers, as little-endian lanes, that move each index to the bottom of the high byte.
+    pub(super) lift: [Control; 2],
+}
+
+/// By index width.
+pub(super) static SPREAD: [Spread; 8] = {
+    let mut table = [Spread { gather: [Control([0; 16]); 2], lift: [Control([0; 16]); 2] }; 8];
+    let mut entry = 0;
+    while entry < 8 * 16 {
+        let (width, index) = (entry / 16, entry % 16);
+        let (bit, lane) = (index * width, index & !1);
+        let lift = (256u16 >> (bit % 8)).to_le_bytes();
+        let spread = &mut table[width];
+        spread.gather[index % 2].0[lane] = (bit / 8) as u8;
+        spread.gather[index % 2].0[lane + 1] = (bit / 8 + 1) as u8;
+        spread.lift[index % 2].0[lane] = lift[0];
+        spread.lift[index % 2].0[lane + 1] = lift[1];
+        entry += 1;
+    }
+    table
+};
+
+/// By index width: joins the low `width` bytes of the two 64-bit lanes.
+pub(super) static JOIN: [Control; 8] = {
+    let mut table = [Control([0x80; 16]); 8];
+    let mut entry = 0;
+    while entry < 8 * 16 {
+        let (width, at) = (entry / 16, entry % 16);
+        if at < 2 * width {
+            table[width].0[at] = (at / width * 8 + at % width) as u8;
+        }
+        entry += 1;
+    }
+    table
+};

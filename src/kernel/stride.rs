@@ -1,0 +1,42 @@
+//! The unit that the kernels work in, and the buffers that hold it.
+
+use alloc::vec::Vec;
+
+/// Symbols in one step of a kernel.
+pub(crate) const STRIDE: usize = 64;
+
+/// The symbols of one step.
+pub(crate) type Stride = [u8; STRIDE];
+
+/// One bit for each symbol of a stride, least significant first.
+pub(crate) type Mask = [u8; STRIDE / 8];
+
+/// Bytes that `pack` may write, and `unpack` may read, past the last stride's indices.
+pub(crate) const PACKED_SLACK: usize = 64;
+
+/// Where a merge takes the symbols for its 0 bits from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Zeros<'a> {
+    Constant(u8),
+    Bytes(&'a [u8]),
+}
+
+/// The length that a slice of packed indices needs, for `strides` strides of `width` bits each.
+pub(super) const fn packed_room(strides: usize, width: usize) -> usize {
+    strides * (STRIDE / 8) * width + PACKED_SLACK
+}
+
+/// Scratch memory that starts on a cache line, so that no whole stride straddles two.
+#[derive(Default)]
+pub(crate) struct StrideBuffer(Vec<u8>);
+
+impl StrideBuffer {
+    /// At least `len` bytes of unspecified content. It allocates only to grow.
+    pub(crate) fn get(&mut self, len: usize) -> &mut [u8] {
+        if self.0.len() < len + STRIDE {
+            self.0 = alloc::vec![0; len + STRIDE];
+        }
+        let skip = self.0.as_ptr().addr().wrapping_neg() % STRIDE;
+        &mut self.0[skip..skip + len]
+    }
+}
