@@ -2,7 +2,7 @@
 
 use crate::error::Damage;
 use crate::kernel::Kernel;
-use crate::payload::Layout;
+use crate::payload::{ByteDecoder, ByteEncoder, Layout};
 use crate::symbols::Symbols;
 
 /// The most plain bytes that the format allows in a block.
@@ -23,11 +23,13 @@ pub(crate) const fn encode_room(plain_len: usize) -> usize {
 }
 
 /// Codes blocks. It keeps scratch memory between calls, and no statistics.
-pub(crate) struct BlockEncoder(());
+pub(crate) struct BlockEncoder {
+    bytes: ByteEncoder,
+}
 
 impl BlockEncoder {
-    pub(crate) fn new(_kernel: Kernel, _layout: Layout, _symbols: Symbols) -> Self {
-        Self(())
+    pub(crate) fn new(kernel: Kernel, layout: Layout, _symbols: Symbols) -> Self {
+        Self { bytes: ByteEncoder::new(kernel, layout) }
     }
 
     /// Codes `plain`, which is not empty and starts `position` plain bytes into its frame.
@@ -40,33 +42,33 @@ impl BlockEncoder {
         _position: u64,
         out: &mut [u8],
     ) -> Option<(BlockKind, usize)> {
-        out[0] = plain[0];
-        (plain.len() > 1 && plain.iter().all(|&b| b == plain[0])).then_some((BlockKind::Bytes, 1))
+        self.bytes.encode_smaller(plain, out).map(|len| (BlockKind::Bytes, len))
     }
 }
 
 /// Decodes blocks. It keeps scratch memory between calls.
-pub(crate) struct BlockDecoder(());
+pub(crate) struct BlockDecoder {
+    bytes: ByteDecoder,
+}
 
 impl BlockDecoder {
-    pub(crate) fn new(_kernel: Kernel) -> Self {
-        Self(())
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        Self { bytes: ByteDecoder::new(kernel) }
     }
 
     /// Fills `plain` from the whole of `payload`.
     pub(crate) fn decode(
         &mut self,
         kind: BlockKind,
-        payload: &[u8],
+        mut payload: &[u8],
         plain: &mut [u8],
     ) -> Result<(), Damage> {
-        match (kind, payload) {
-            (BlockKind::Stored, _) if payload.len() == plain.len() => {
-                plain.copy_from_slice(payload)
-            }
-            (BlockKind::Bytes, &[byte]) => plain.fill(byte),
-            _ => return Err(Damage("the payload does not match the block's sizes")),
+        match kind {
+            BlockKind::Stored => plain
+                .copy_from_slice(payload.split_off(..plain.len()).ok_or(Damage::SHORT_PAYLOAD)?),
+            BlockKind::Bytes => self.bytes.decode(&mut payload, plain)?,
+            _ => return Err(Damage("the block's kind is not supported")),
         }
-        Ok(())
+        if payload.is_empty() { Ok(()) } else { Err(Damage("the payload has bytes left over")) }
     }
 }

@@ -49,7 +49,12 @@ fn absent_bits(present: &[bool; 256]) -> [__m256i; 2] {
         _mm256_movemask_epi8(_mm256_cmpeq_epi8(flags, _mm256_setzero_si256()))
     };
     [0, 4].map(|at| {
-        _mm256_broadcastsi128_si256(_mm_setr_epi32(word(at), word(at + 1), word(at + 2), word(at + 3)))
+        _mm256_broadcastsi128_si256(_mm_setr_epi32(
+            word(at),
+            word(at + 1),
+            word(at + 2),
+            word(at + 3),
+        ))
     })
 }
 
@@ -64,8 +69,11 @@ pub(super) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
         for bytes in batch.as_chunks().0 {
             let bytes = load(bytes);
             let at = _mm256_and_si256(_mm256_srli_epi16::<3>(bytes), nibble);
-            let row =
-                _mm256_blendv_epi8(_mm256_shuffle_epi8(low, at), _mm256_shuffle_epi8(high, at), bytes);
+            let row = _mm256_blendv_epi8(
+                _mm256_shuffle_epi8(low, at),
+                _mm256_shuffle_epi8(high, at),
+                bytes,
+            );
             let bit = _mm256_shuffle_epi8(bit_of_byte, _mm256_and_si256(bytes, nibble));
             missed = _mm256_or_si256(missed, _mm256_and_si256(row, bit));
         }
@@ -178,7 +186,8 @@ pub(super) fn pack(src: &[Stride], base: u8, width: usize, packed: &mut [u8]) {
         let indices = _mm256_and_si256(_mm256_sub_epi8(load(bytes), base), index_bits);
         let fours = _mm256_madd_epi16(_mm256_maddubs_epi16(to_pairs, indices), to_fours);
         let high = _mm256_srlv_epi64(_mm256_andnot_si256(low_four, fours), gap);
-        let joined = _mm256_shuffle_epi8(_mm256_or_si256(_mm256_and_si256(fours, low_four), high), join);
+        let joined =
+            _mm256_shuffle_epi8(_mm256_or_si256(_mm256_and_si256(fours, low_four), high), join);
         // SAFETY: both stores start within the indices, and `packed_room` leaves 64 bytes more.
         unsafe {
             let at = packed.add(half * 4 * width);
@@ -205,7 +214,10 @@ pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [St
             merge_over(masks, ones, dst, |ones, at, control| {
                 // SAFETY: `merge_over` keeps `at` 16 bytes short of `len`.
                 let next = unsafe { _mm_loadu_si128(zeros.add(at).cast()) };
-                _mm_or_si128(ones, _mm_shuffle_epi8(next, _mm_xor_si128(control, _mm_set1_epi8(-1))))
+                _mm_or_si128(
+                    ones,
+                    _mm_shuffle_epi8(next, _mm_xor_si128(control, _mm_set1_epi8(-1))),
+                )
             });
         }
     }
@@ -249,7 +261,12 @@ pub(super) fn unpack(packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [
 }
 
 #[target_feature(enable = "avx2")]
-fn unpack_rows<const ROWS: usize>(packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
+fn unpack_rows<const ROWS: usize>(
+    packed: &[u8],
+    width: usize,
+    table: &[u8; 128],
+    dst: &mut [Stride],
+) {
     let rows = Rows::<ROWS>::new(table);
     let spread = &SPREAD[width];
     let (gather_even, lift_even) = (load_twice(&spread.gather[0].0), load_twice(&spread.lift[0].0));
@@ -263,7 +280,10 @@ fn unpack_rows<const ROWS: usize>(packed: &[u8], width: usize, table: &[u8; 128]
             _mm256_loadu2_m128i(at.add(2 * width).cast(), at.cast())
         };
         let lifted = |gather, lift| {
-            _mm256_and_si256(_mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, gather), lift), index_bits)
+            _mm256_and_si256(
+                _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, gather), lift),
+                index_bits,
+            )
         };
         let even = _mm256_srli_epi16::<8>(lifted(gather_even, lift_even));
         store(dst, rows.look_up(_mm256_or_si256(even, lifted(gather_odd, lift_odd))));

@@ -48,7 +48,8 @@ fn mask_at_least(stride: &Stride, pivot: u8) -> Mask {
 #[inline]
 #[target_feature(enable = "neon")]
 fn running_ones(mask: Mask) -> [u8; 8] {
-    let counts = vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(u64::from_le_bytes(mask)))));
+    let counts =
+        vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(u64::from_le_bytes(mask)))));
     counts.wrapping_mul(0x0101_0101_0101_0101).to_le_bytes()
 }
 

@@ -69,7 +69,8 @@ pub(super) fn pack(src: &[Stride], base: u8, width: usize, packed: &mut [u8]) {
             // Close the gaps between bytes, then between pairs, then between fours.
             let mut word = u64::from_le_bytes(*bytes);
             word = word & 0x00FF_00FF_00FF_00FF | (word & 0xFF00_FF00_FF00_FF00) >> (8 - width);
-            word = word & 0x0000_FFFF_0000_FFFF | (word & 0xFFFF_0000_FFFF_0000) >> (16 - 2 * width);
+            word =
+                word & 0x0000_FFFF_0000_FFFF | (word & 0xFFFF_0000_FFFF_0000) >> (16 - 2 * width);
             word = word & 0xFFFF_FFFF | (word >> 32) << (4 * width);
             packed[(8 * index + eighth) * width..][..8].copy_from_slice(&word.to_le_bytes());
         }
@@ -107,7 +108,9 @@ pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [St
     let (mut zeros_at, mut ones_at) = (0, 0);
     // Any byte indexes this without a bounds check; the first 16 are used.
     let mut next = [if let Zeros::Constant(byte) = zeros { byte } else { 0 }; 256];
-    for (&mask, dst) in masks.as_flattened().iter().zip(dst.as_flattened_mut().as_chunks_mut::<8>().0) {
+    for (&mask, dst) in
+        masks.as_flattened().iter().zip(dst.as_flattened_mut().as_chunks_mut::<8>().0)
+    {
         if let Zeros::Bytes(zeros) = zeros {
             next[..8].copy_from_slice(&zeros[zeros_at..zeros_at + 8]);
         }

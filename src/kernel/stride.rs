@@ -31,12 +31,19 @@ pub(super) const fn packed_room(strides: usize, width: usize) -> usize {
 pub(crate) struct StrideBuffer(Vec<u8>);
 
 impl StrideBuffer {
-    /// At least `len` bytes of unspecified content. It allocates only to grow.
-    pub(crate) fn get(&mut self, len: usize) -> &mut [u8] {
+    /// Makes the buffer at least `len` bytes long. It allocates only to grow, and drops its content then.
+    #[inline]
+    pub(crate) fn reserve(&mut self, len: usize) {
         if self.0.len() < len + STRIDE {
+            self.0 = Vec::new();
             self.0 = alloc::vec![0; len + STRIDE];
         }
+    }
+
+    /// The bytes that were reserved, and maybe more.
+    #[inline]
+    pub(crate) fn bytes(&mut self) -> &mut [u8] {
         let skip = self.0.as_ptr().addr().wrapping_neg() % STRIDE;
-        &mut self.0[skip..skip + len]
+        self.0.get_mut(skip..).unwrap_or_default()
     }
 }

@@ -1,14 +1,16 @@
-//! The byte coder.
+//! The byte coder: codes a run of bytes as segments, each stored, constant, or under its own code.
 
-/// How the bits of a Huffman code are arranged in a block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Layout {
-    /// Chosen by the data alone, never by the CPU.
-    #[default]
-    Auto,
-    /// Ordinary code words, decoded by table look-up.
-    Table,
-    /// The same bits, transposed for vector kernels.
-    Pivot,
-}
+mod byte_code;
+mod decoder;
+mod encoder;
+pub(crate) mod histogram;
+mod pivot;
+mod segment;
+mod split;
+mod table;
+pub(crate) mod varint;
+mod weights;
+
+pub(crate) use decoder::ByteDecoder;
+pub(crate) use encoder::{ByteEncoder, ENCODE_SLACK};
+pub use segment::Layout;

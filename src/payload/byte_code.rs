@@ -1,0 +1,217 @@
+//! A prefix code over byte values, and its stored form.
+//!
+//! The form lists which values have a code, as alternating runs, and then each one's length under
+//! a small prefix code of its own, the length code.
+
+use crate::bits::raw::{self, Accumulator};
+use crate::code::canonical::{self, Kraft};
+use crate::code::lengths::LengthBuilder;
+use crate::code::table::DecodeTable;
+use crate::error::Damage;
+
+/// The longest code word that the stored form can describe, in bits.
+pub(super) const MAX_LEN: u8 = 15;
+
+/// The longest code word of the length code, in bits.
+const MAX_LENGTH_CODE_LEN: u8 = 7;
+
+/// The byte values that have a code, in ascending order, and the length of each one's code.
+#[derive(Clone)]
+pub(super) struct ByteCode {
+    symbols: [u8; 256],
+    lengths: [u8; 256],
+    count: usize,
+}
+
+impl ByteCode {
+    /// From the length for each byte value, 0 where it has no code.
+    #[inline(always)]
+    pub(super) fn new(length_of: &[u8; 256]) -> Self {
+        let mut code = Self { symbols: [0; 256], lengths: [0; 256], count: 0 };
+        for (symbol, &len) in length_of.iter().enumerate() {
+            code.symbols[code.count % 256] = symbol as u8;
+            code.lengths[code.count % 256] = len;
+            code.count += usize::from(len != 0);
+        }
+        code
+    }
+
+    pub(super) fn symbols(&self) -> &[u8] {
+        &self.symbols[..self.count]
+    }
+
+    pub(super) fn lengths(&self) -> &[u8] {
+        &self.lengths[..self.count]
+    }
+
+    /// Writes the stored form, which is under 400 bytes, and returns its length.
+    #[inline(always)]
+    pub(super) fn write(&self, builder: &mut LengthBuilder, out: &mut [u8]) -> usize {
+        let mut fields = FieldWriter { bits: Accumulator::default(), out, pos: 0 };
+        self.write_runs(&mut fields);
+        self.write_lengths(builder, &mut fields);
+        fields.pos + usize::from(fields.bits.pending() > 0)
+    }
+
+    #[inline(always)]
+    fn write_runs(&self, fields: &mut FieldWriter<'_>) {
+        // Only the first gap can be empty, so it is counted from one place earlier.
+        let mut gap_start = -1;
+        for run in self.symbols().chunk_by(|&a, &b| b - a == 1) {
+            fields.put_gamma((i32::from(run[0]) - gap_start) as u64);
+            fields.put_gamma(run.len() as u64);
+            gap_start = i32::from(run[0]) + run.len() as i32;
+        }
+        if gap_start < 256 {
+            fields.put_gamma((256 - gap_start) as u64);
+        }
+    }
+
+    #[inline(always)]
+    fn write_lengths(&self, builder: &mut LengthBuilder, fields: &mut FieldWriter<'_>) {
+        const LENGTHS: usize = MAX_LEN as usize + 1;
+        let shortest = usize::from(self.lengths().iter().copied().min().unwrap_or(0));
+        let longest = usize::from(self.lengths().iter().copied().max().unwrap_or(0));
+        fields.put((shortest << 4 | longest) as u64, 8);
+        if shortest == longest {
+            return;
+        }
+
+        // Each key is how often a length is used, above the length itself.
+        let mut keys: [u64; LENGTHS] = core::array::from_fn(|len| len as u64);
+        for &len in self.lengths() {
+            keys[usize::from(len) % LENGTHS] += LENGTHS as u64;
+        }
+        let keys = &mut keys[shortest..=longest];
+        keys.sort_unstable();
+        let keys = &keys[keys.partition_point(|&key| key < LENGTHS as u64)..];
+        let (mut weights, mut sorted, mut length_code) = ([0; LENGTHS], [0; LENGTHS], [0; LENGTHS]);
+        for (weight, key) in weights.iter_mut().zip(keys) {
+            *weight = key / LENGTHS as u64;
+        }
+        builder.build(&weights[..keys.len()], MAX_LENGTH_CODE_LEN, &mut sorted[..keys.len()]);
+        for (&key, &len) in keys.iter().zip(&sorted) {
+            length_code[key as usize % LENGTHS] = len;
+        }
+
+        for &len in &length_code[shortest..=longest] {
+            fields.put(u64::from(len), 3);
+        }
+        let mut words = [0; LENGTHS];
+        canonical::assign(&length_code, |len, word, _| words[len] = word);
+        for batch in self.lengths().chunks(8) {
+            for len in batch.iter().map(|&len| usize::from(len) % LENGTHS) {
+                fields.bits.put(words[len], u32::from(length_code[len]));
+            }
+            fields.bits.flush(fields.out, &mut fields.pos);
+        }
+    }
+
+    /// Takes a stored form from the front of `src`. The code is complete, of two symbols or more.
+    #[inline(always)]
+    pub(super) fn read(src: &mut &[u8], table: &mut DecodeTable) -> Result<Self, Damage> {
+        let mut code = Self { symbols: [0; 256], lengths: [0; 256], count: 0 };
+        let mut fields = FieldReader { src, bit_pos: 0 };
+        code.read_runs(&mut fields)?;
+        code.read_lengths(table, &mut fields)?;
+        *src = src.get(fields.bit_pos.div_ceil(8)..).ok_or(Damage::SHORT_PAYLOAD)?;
+        let space: u32 = code.lengths().iter().map(|&len| 1 << (MAX_LEN - len)).sum();
+        if space != 1 << MAX_LEN {
+            return Err(Damage("the code lengths do not make a complete prefix code"));
+        }
+        Ok(code)
+    }
+
+    #[inline(always)]
+    fn read_runs(&mut self, fields: &mut FieldReader<'_>) -> Result<(), Damage> {
+        let mut next = fields.take_gamma() - 1;
+        while next < 256 {
+            let end = next + fields.take_gamma();
+            for symbol in next..end.min(256) {
+                self.symbols[self.count % 256] = symbol as u8;
+                self.count += 1;
+            }
+            next = if end < 256 { end + fields.take_gamma() } else { end };
+        }
+        if next > 256 { Err(Damage("a code's runs pass byte value 255")) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn read_lengths(
+        &mut self,
+        table: &mut DecodeTable,
+        fields: &mut FieldReader<'_>,
+    ) -> Result<(), Damage> {
+        let (shortest, longest) = (fields.take(4), fields.take(4));
+        if shortest == 0 || shortest > longest {
+            return Err(Damage("a code's shortest length is 0, or above its longest"));
+        }
+        if shortest == longest {
+            self.lengths.fill(shortest as u8);
+            return Ok(());
+        }
+
+        let mut length_code = [0; MAX_LEN as usize + 1];
+        for len in &mut length_code[shortest..=longest] {
+            *len = fields.take(3) as u8;
+        }
+        if table.rebuild(&length_code[..=longest], MAX_LENGTH_CODE_LEN) != Kraft::Complete {
+            return Err(Damage("the length code is not a complete prefix code"));
+        }
+        let (entries, shift) = (table.primary(), 64 - table.width());
+        for batch in self.lengths[..self.count].chunks_mut(8) {
+            let mut window = raw::window(fields.src, fields.bit_pos);
+            for len in batch {
+                let entry = entries[(window >> shift) as usize];
+                *len = entry.symbol() as u8;
+                window <<= entry.len();
+                fields.bit_pos += usize::from(entry.len());
+            }
+        }
+        Ok(())
+    }
+}
+
+struct FieldWriter<'a> {
+    bits: Accumulator,
+    out: &'a mut [u8],
+    pos: usize,
+}
+
+impl FieldWriter<'_> {
+    #[inline(always)]
+    fn put(&mut self, value: u64, len: u32) {
+        self.bits.put(value, len);
+        self.bits.flush(self.out, &mut self.pos);
+    }
+
+    /// Elias's gamma code: `value`, after one zero for each bit below its highest.
+    #[inline(always)]
+    fn put_gamma(&mut self, value: u64) {
+        self.put(value, 2 * value.ilog2() + 1);
+    }
+}
+
+/// Reads zeros past the end; the caller checks `bit_pos` when it is done.
+struct FieldReader<'a> {
+    src: &'a [u8],
+    bit_pos: usize,
+}
+
+impl FieldReader<'_> {
+    #[inline(always)]
+    fn take(&mut self, len: u32) -> usize {
+        let value = raw::window(self.src, self.bit_pos) >> (64 - len);
+        self.bit_pos += len as usize;
+        value as usize
+    }
+
+    /// A number in the gamma code. One of 512 or more comes back as 512, which no run can be.
+    #[inline(always)]
+    fn take_gamma(&mut self) -> usize {
+        match raw::window(self.src, self.bit_pos).leading_zeros() {
+            zeros @ ..=8 => self.take(2 * zeros + 1),
+            _ => 512,
+        }
+    }
+}
