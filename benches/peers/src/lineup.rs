@@ -1,0 +1,51 @@
+//! Who races, and which pairs are compared.
+
+use huffio::{EncodeOptions, Kernel, Layout};
+use peers::{Codec, Huff0, Huffio, Pivco};
+
+const LARGE: usize = 128 << 10;
+const SMALL: usize = 4 << 10;
+
+/// The codecs of one race.
+pub struct Lineup {
+    pub codecs: Vec<Box<dyn Codec>>,
+    /// The names of a codec, and of the peer that it is measured against.
+    pub pairs: Vec<(String, String)>,
+}
+
+impl Lineup {
+    fn add(&mut self, codec: impl Codec + 'static, peers: &[&str]) {
+        self.pairs.extend(peers.iter().map(|&peer| (codec.name(), peer.to_owned())));
+        self.codecs.push(Box::new(codec));
+    }
+
+    /// Every kernel and layout, against the fastest Huffman coders.
+    pub fn huffman() -> Self {
+        let mut lineup = Self { codecs: Vec::new(), pairs: Vec::new() };
+        let (best, options) = (Kernel::default(), EncodeOptions::default);
+        lineup.add(Huff0::new(LARGE), &[]);
+        lineup.add(Pivco::new(LARGE), &[]);
+        for kernel in Kernel::available() {
+            let peers: &[&str] = match kernel.name() {
+                "portable" => &["huff0/128K"],
+                #[cfg(target_arch = "x86_64")]
+                "avx2" if kernel != best => {
+                    lineup.add(Pivco::avx2(LARGE), &[]);
+                    &["huff0/128K", "pivco-avx2/128K"]
+                }
+                _ => &["huff0/128K", "pivco/128K"],
+            };
+            lineup.add(Huffio::new(&format!("huffio-{kernel}"), options(), kernel), peers);
+        }
+        let table = || options().layout(Layout::Table);
+        lineup.add(Huffio::new("huffio-table", table(), best), &["huff0/128K"]);
+        if let Some(portable) = Kernel::available().last() {
+            lineup.add(Huffio::new("table-portable", table(), portable), &["huff0/128K"]);
+        }
+        lineup.add(Huff0::new(SMALL), &[]);
+        lineup.add(Pivco::new(SMALL), &[]);
+        let small = Huffio::new("huffio/4K", options(), best).in_pieces(SMALL);
+        lineup.add(small, &["huff0/4K", "pivco/4K"]);
+        lineup
+    }
+}
