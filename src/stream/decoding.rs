@@ -8,7 +8,6 @@ use crate::block::BlockDecoder;
 use crate::error::Error;
 use crate::frame::header::BlockHeader;
 use crate::frame::parser::{Block, Next, Parser};
-use crate::frame::span::MIN_SPAN_LEN;
 use crate::options::DecodeOptions;
 
 /// How far past what it needs one thread asks for input: enough to make small blocks cheap.
@@ -16,6 +15,10 @@ const READ_AHEAD: usize = 8 << 10;
 
 /// The same with several threads, which can share only the blocks that have arrived.
 const THREADS_READ_AHEAD: usize = 2 << 20;
+
+/// The plain bytes decoded before other threads join in. A shorter stream would not repay the
+/// buffers that they need.
+const THREADS_DELAY: u64 = 1 << 20;
 
 /// Takes the bytes of a stream and gives checked plain bytes. After an error it gives only that.
 pub(super) struct Decoding {
@@ -111,13 +114,13 @@ impl Decoding {
     /// How many bytes [`accept`](Self::accept) takes before it is time to advance again.
     #[inline]
     pub(super) fn appetite(&self) -> usize {
-        let ahead = if self.need > 0 && self.lookahead.is_some() { self.read_ahead() } else { 0 };
+        let ahead = if self.need > 0 && self.uses_threads() { self.read_ahead() } else { 0 };
         (self.need + ahead).saturating_sub(self.input.len())
     }
 
     /// Takes bytes from the front of `bytes`, after [`Step::NeedInput`], and returns how many.
     pub(super) fn accept(&mut self, bytes: &[u8]) -> Result<usize, Error> {
-        if !self.input.is_empty() || self.lookahead.is_some() {
+        if !self.input.is_empty() || self.uses_threads() {
             let len = bytes.len().min(self.appetite());
             self.input.extend(&bytes[..len]);
             return Ok(len);
@@ -199,11 +202,20 @@ impl Decoding {
         Ok(Step::Buffered)
     }
 
-    /// Refills `plain` from other threads, if there are any and the stream has proved long.
+    /// Refills `plain` from other threads, if they are in use and a batch has arrived.
     fn decode_ahead(&mut self) -> Result<bool, Error> {
-        let is_long = self.decoded_in_order() >= MIN_SPAN_LEN as u64;
-        let Some(lookahead) = self.lookahead.as_mut().filter(|_| is_long) else { return Ok(false) };
-        lookahead.next(&mut self.decoder, &mut self.parser, &mut self.input, &mut self.plain)
+        if self.uses_threads()
+            && let Some(lookahead) = &mut self.lookahead
+        {
+            lookahead.next(&mut self.decoder, &mut self.parser, &mut self.input, &mut self.plain)
+        } else {
+            Ok(false)
+        }
+    }
+
+    #[inline]
+    fn uses_threads(&self) -> bool {
+        self.lookahead.is_some() && self.decoded_in_order() >= THREADS_DELAY
     }
 
     fn decoded_in_order(&self) -> u64 {
@@ -213,11 +225,10 @@ impl Decoding {
     /// How much more input to ask for than is needed. It starts at 0 and grows with the output, so
     /// that neither a short stream nor a seek pays for it.
     fn read_ahead(&self) -> usize {
-        let most = match self.lookahead {
-            _ if self.options.single_frame => 0,
-            Some(_) => THREADS_READ_AHEAD,
-            None => READ_AHEAD,
-        };
+        if self.options.single_frame {
+            return 0;
+        }
+        let most = if self.uses_threads() { THREADS_READ_AHEAD } else { READ_AHEAD };
         self.decoded_in_order().min(most as u64) as usize
     }
 

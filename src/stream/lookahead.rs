@@ -14,8 +14,8 @@ use crate::frame::span::MIN_SPAN_LEN;
 use crate::kernel::Kernel;
 
 // These two keep a decoder under 64 MiB. A `BlockDecoder` holds up to three times its largest
-// block plus 1 MiB: so 13 MiB for the caller's, and 14 MiB for three helpers'. Ten jobs hold
-// 15 MiB, the input buffer 7 MiB and the output buffer 5 MiB.
+// block plus 1 MiB: so 13 MiB for the caller's, and 14 MiB for three helpers'. Eight jobs hold
+// 12 MiB, the input buffer 7 MiB and the output buffer 5 MiB.
 const MAX_THREADS: usize = 4;
 const MAX_BATCH_LEN: usize = (1 << 20) + MIN_SPAN_LEN;
 

@@ -102,7 +102,7 @@ impl<J: Job> Pipeline<J> {
 
     /// Whether there are jobs enough to keep every thread busy while the caller does I/O.
     pub(super) fn is_full(&self) -> bool {
-        self.len >= 2 * self.threads + 2
+        self.len >= 2 * self.threads
     }
 
     /// Adds a job, and sets a helper to work if one is free.

@@ -7,7 +7,7 @@ use crate::support::*;
 
 #[test]
 fn max_output_accepts_n_bytes_and_refuses_one_more() {
-    for (len, count) in [(1, 1), (4096, 1), (400_000, 1), (400_000, 3)] {
+    for (len, count) in [(1, 1), (4096, 1), (400_000, 1), (THREADS_DELAY + 400_000, 3)] {
         let plain = text(len, 1);
         let frame = compress(&plain, &blocks_of(4096));
         let outcome = decode_every_way(&frame, &threads(count).max_output(len as u64));

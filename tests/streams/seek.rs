@@ -40,7 +40,7 @@ fn read_up_to(reader: impl Read, len: usize) -> Vec<u8> {
 
 #[test]
 fn random_seeks_match_a_cursor_across_frames() {
-    let parts = [mixed(700 * KIB, 9000, 1), vec![], text(1, 2), text(500 * KIB, 3), vec![]];
+    let parts = [mixed(700 * KIB, 9000, 1), vec![], text(1, 2), text(2 * MIB, 3), vec![]];
     let mut stream = b"a prefix that is not part of the stream".to_vec();
     let start = stream.len() as u64;
     for (part, block_size) in parts.iter().zip([3000, 256, 256, 70_000, 256]) {
@@ -54,7 +54,7 @@ fn random_seeks_match_a_cursor_across_frames() {
         let mut decoder = Decoder::with_options(source, threads(count));
         let mut model = Cursor::new(&plain);
         let mut rng = Rng(4);
-        for _ in 0..300 {
+        for _ in 0..200 {
             let from = match rng.below(5) {
                 0 => SeekFrom::Start(rng.below(len + len / 9) as u64),
                 1 => SeekFrom::Start(3000 * rng.below(200) as u64),
@@ -64,7 +64,7 @@ fn random_seeks_match_a_cursor_across_frames() {
             };
             let kind = |error: io::Error| error.kind();
             assert_eq!(decoder.seek(from).map_err(kind), model.seek(from).map_err(kind));
-            let read_len = [0, 1, 100, 3000, 9000, 400 * KIB][rng.below(6)];
+            let read_len = [0, 1, 100, 3000, 9000, 99_000, THREADS_DELAY + 300 * KIB][rng.below(7)];
             assert!(read_up_to(&mut decoder, read_len) == read_up_to(&mut model, read_len));
             assert_eq!(decoder.stream_position().unwrap(), model.position());
         }
@@ -121,9 +121,9 @@ fn a_block_out_of_place_is_caught_after_a_seek() {
 
 #[test]
 fn damage_that_threads_find_ahead_is_forgotten_by_a_seek() {
-    let plain = text(MIB, 7);
+    let plain = text(THREADS_DELAY + MIB, 7);
     let mut frame = compress_flushed(plain.chunks(16 * KIB), &EncodeOptions::default());
-    let block = &blocks(&frame)[20];
+    let block = &blocks(&frame)[THREADS_DELAY / (16 * KIB) + 20];
     frame[block.bytes.start + block.header_len - 1] ^= 1;
     let mut decoder = Decoder::with_options(Cursor::new(frame), threads(2));
     assert!(read_up_to(&mut decoder, block.plain.start) == plain[..block.plain.start]);

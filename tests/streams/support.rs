@@ -11,6 +11,9 @@ use huffio::{
 pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
 
+/// The plain bytes that a stream decoder decodes alone, before its threads join in.
+pub const THREADS_DELAY: usize = MIB;
+
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 
 pub const SYMBOLS: [Symbols; 9] = [

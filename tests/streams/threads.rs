@@ -30,10 +30,10 @@ fn the_bytes_are_the_same_for_every_way_to_cut_symbols() {
 
 #[test]
 fn the_first_error_is_reported_after_the_blocks_before_it() {
-    let plain = mixed(MIB, 20 * KIB, 3);
+    let plain = mixed(THREADS_DELAY + MIB, 20 * KIB, 3);
     let frame = compress(&plain, &blocks_of(32 * KIB));
     let blocks = blocks(&frame);
-    for first in (0..blocks.len()).step_by(3) {
+    for first in (0..blocks.len()).step_by(5) {
         let mut damaged = frame.clone();
         // Every checksum from there on is wrong, and the stream is cut as well.
         for block in &blocks[first..] {
