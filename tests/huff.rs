@@ -12,8 +12,8 @@ use std::os::fd::FromRawFd;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
-use std::sync::LazyLock;
 use std::ptr;
+use std::sync::LazyLock;
 
 use huffio::{Compressor, EncodeOptions, Layout, Symbols};
 use tempfile::TempDir;
@@ -218,7 +218,8 @@ fn no_binary_goes_to_a_terminal() {
     };
     let (text, binary) = (huffio::compress(b"text\n"), huffio::compress(b"\0\x01"));
     let folder = Folder::with(&[("text.huf", &text), ("binary.huf", &binary)]);
-    for (args, allowed) in [("-c text.huf", false), ("-dc binary.huf", false), ("-dc text.huf", true)]
+    for (args, allowed) in
+        [("-c text.huf", false), ("-dc binary.huf", false), ("-dc text.huf", true)]
     {
         let output = folder.command(args).stdout(terminal.try_clone().unwrap()).output().unwrap();
         assert_eq!(output.status.success(), allowed, "{args}");

@@ -89,7 +89,8 @@ fn warm_slice_coders_allocate_nothing() {
     let symbols = [Symbols::Planes(2), Symbols::Tuples(2), Symbols::Words, Symbols::Auto];
     for options in layouts.into_iter().chain(symbols.map(|symbols| options().symbols(symbols))) {
         let what = format!("{options:?}");
-        let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::default());
+        let (mut compressor, mut decompressor) =
+            (Compressor::new(options), Decompressor::default());
         let mut round_trips = || {
             for len in [plain.len(), 4096] {
                 let len = compressor.compress_into(&plain[..len], &mut frame).unwrap();

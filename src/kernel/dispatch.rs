@@ -181,4 +181,14 @@ impl Kernel {
     pub(crate) fn unpack(self, packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
         route!(self, unpack(packed, width, table, dst));
     }
+
+    #[inline]
+    pub(super) fn split<const N: usize>(self, src: &[[Stride; N]], planes: [&mut [Stride]; N]) {
+        route!(self, split(src, planes));
+    }
+
+    #[inline]
+    pub(super) fn weave<const N: usize>(self, planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+        route!(self, weave(planes, dst));
+    }
 }

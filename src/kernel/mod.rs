@@ -16,6 +16,7 @@ mod dispatch;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 #[allow(unsafe_code)]
 mod neon;
+mod planes;
 mod portable;
 #[cfg(any(
     target_arch = "x86_64",
@@ -23,6 +24,12 @@ mod portable;
 ))]
 mod shuffles;
 mod stride;
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+))]
+mod transpose;
 
 pub use dispatch::Kernel;
+pub(crate) use planes::plane_lens;
 pub(crate) use stride::{PACKED_SLACK, STRIDE, Stride, StrideBuffer, Zeros};

@@ -5,6 +5,7 @@ use core::arch::aarch64::*;
 use super::portable;
 use super::shuffles::{Control, JOIN, MERGE, PARTITION, SPREAD};
 use super::stride::{Mask, STRIDE, Stride, Zeros, packed_room};
+use super::transpose::{to_elements, to_planes};
 
 pub(super) use portable::compile_for;
 
@@ -237,5 +238,27 @@ fn unpack_with(
             vreinterpretq_u8_u16(vmulq_u16(lanes, vreinterpretq_u16_u8(lift)))
         };
         store(dst, entries_at(vandq_u8(vtrn2q_u8(lifted(even), lifted(odd)), index_bits)));
+    }
+}
+
+#[target_feature(enable = "neon")]
+pub(super) fn split<const N: usize>(src: &[[Stride; N]], planes: [&mut [Stride]; N]) {
+    let mut planes = planes.map(|plane| plane.as_flattened_mut().as_chunks_mut().0);
+    let quarters = src.as_flattened().as_flattened().as_chunks().0;
+    for (index, quarters) in quarters.as_chunks::<N>().0.iter().enumerate() {
+        let vectors = quarters.each_ref().map(|quarter| load(quarter));
+        let vectors = to_planes(vectors, |a, b| (vuzp1q_u8(a, b), vuzp2q_u8(a, b)));
+        planes.iter_mut().zip(vectors).for_each(|(plane, vector)| store(&mut plane[index], vector));
+    }
+}
+
+#[target_feature(enable = "neon")]
+pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+    let planes = planes.map(|plane| plane.as_flattened().as_chunks().0);
+    let quarters = dst.as_flattened_mut().as_flattened_mut().as_chunks_mut().0;
+    for (index, quarters) in quarters.as_chunks_mut::<N>().0.iter_mut().enumerate() {
+        let vectors = planes.map(|plane| load(&plane[index]));
+        let vectors = to_elements(vectors, |a, b| (vzip1q_u8(a, b), vzip2q_u8(a, b)));
+        quarters.iter_mut().zip(vectors).for_each(|(quarter, vector)| store(quarter, vector));
     }
 }

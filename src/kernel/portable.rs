@@ -147,3 +147,27 @@ fn unpack_width<const WIDTH: usize>(packed: &[u8], table: &[u8; 128], dst: &mut 
         }
     }
 }
+
+/// Gives byte `i` of each `N`-byte element to plane `i`. `N` is 2, 4 or 8.
+pub(super) fn split<const N: usize>(src: &[[Stride; N]], mut planes: [&mut [Stride]; N]) {
+    for (index, strides) in src.iter().enumerate() {
+        let elements = strides.as_flattened().as_chunks::<N>().0;
+        for (place, plane) in planes.iter_mut().enumerate() {
+            for (dst, element) in plane[index].iter_mut().zip(elements) {
+                *dst = element[place];
+            }
+        }
+    }
+}
+
+/// Undoes [`split`].
+pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+    for (index, strides) in dst.iter_mut().enumerate() {
+        let planes = planes.map(|plane| &plane[index]);
+        for (at, element) in
+            strides.as_flattened_mut().as_chunks_mut::<N>().0.iter_mut().enumerate()
+        {
+            *element = planes.map(|plane| plane[at]);
+        }
+    }
+}

@@ -16,7 +16,9 @@ impl Counting {
     /// Counts `size` more bytes, unless that passes the cap.
     fn admit(size: usize) -> bool {
         let add = |live: usize| live.checked_add(size).filter(|&sum| sum <= CAP.load(Relaxed));
-        LIVE.fetch_update(Relaxed, Relaxed, add).map(|old| PEAK.fetch_max(old + size, Relaxed)).is_ok()
+        LIVE.fetch_update(Relaxed, Relaxed, add)
+            .map(|old| PEAK.fetch_max(old + size, Relaxed))
+            .is_ok()
     }
 }
 
@@ -25,7 +27,11 @@ impl Counting {
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the contract of `alloc`.
-        if Self::admit(layout.size()) { unsafe { System.alloc(layout) } } else { std::ptr::null_mut() }
+        if Self::admit(layout.size()) {
+            unsafe { System.alloc(layout) }
+        } else {
+            std::ptr::null_mut()
+        }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {

@@ -1,0 +1,78 @@
+//! Splits elements into byte planes, and weaves them back.
+//!
+//! Plane `i` holds byte `i` of every element, and the planes lie one after another. A ragged last
+//! element makes the first planes one byte longer than the others.
+
+use super::Kernel;
+use super::stride::STRIDE;
+
+/// The length of each plane, for `len` bytes of elements that are `width` bytes wide.
+pub(crate) fn plane_lens(len: usize, width: usize) -> impl Iterator<Item = usize> {
+    (0..width).map(move |plane| len / width + usize::from(plane < len % width))
+}
+
+/// Elements that the plain loops move at a time, so that the wide side stays in the cache.
+const TILE_LEN: usize = 256;
+
+impl Kernel {
+    /// Writes the planes of `elements` to `planes`, which is as long. `width` is at least 1.
+    pub(crate) fn split_planes(self, elements: &[u8], width: usize, planes: &mut [u8]) {
+        let done = match width {
+            2 => self.split_strides::<2>(elements, planes),
+            4 => self.split_strides::<4>(elements, planes),
+            8 => self.split_strides::<8>(elements, planes),
+            _ => 0,
+        };
+        for (tile, bytes) in elements[done * width..].chunks(TILE_LEN * width).enumerate() {
+            let mut start = done + tile * TILE_LEN;
+            for (plane, len) in plane_lens(elements.len(), width).enumerate().take(bytes.len()) {
+                for (dst, src) in planes[start..].iter_mut().zip(bytes[plane..].chunks(width)) {
+                    *dst = src[0];
+                }
+                start += len;
+            }
+        }
+    }
+
+    /// Undoes [`split_planes`](Self::split_planes).
+    pub(crate) fn weave_planes(self, planes: &[u8], width: usize, elements: &mut [u8]) {
+        let done = match width {
+            2 => self.weave_strides::<2>(planes, elements),
+            4 => self.weave_strides::<4>(planes, elements),
+            8 => self.weave_strides::<8>(planes, elements),
+            _ => 0,
+        };
+        for (tile, bytes) in elements[done * width..].chunks_mut(TILE_LEN * width).enumerate() {
+            let mut start = done + tile * TILE_LEN;
+            for (plane, len) in plane_lens(planes.len(), width).enumerate().take(bytes.len()) {
+                for (src, dst) in planes[start..].iter().zip(bytes[plane..].chunks_mut(width)) {
+                    dst[0] = *src;
+                }
+                start += len;
+            }
+        }
+    }
+
+    /// Splits as many whole strides of elements as there are, and returns how many elements that is.
+    fn split_strides<const WIDTH: usize>(self, elements: &[u8], mut planes: &mut [u8]) -> usize {
+        let src = elements.as_chunks::<STRIDE>().0.as_chunks::<WIDTH>().0;
+        let mut lens = plane_lens(elements.len(), WIDTH);
+        let planes = core::array::from_fn(|_| {
+            let plane = lens.next().and_then(|len| planes.split_off_mut(..len));
+            plane.unwrap_or_default().as_chunks_mut().0
+        });
+        self.split(src, planes);
+        src.len() * STRIDE
+    }
+
+    fn weave_strides<const WIDTH: usize>(self, mut planes: &[u8], elements: &mut [u8]) -> usize {
+        let mut lens = plane_lens(elements.len(), WIDTH);
+        let dst = elements.as_chunks_mut::<STRIDE>().0.as_chunks_mut::<WIDTH>().0;
+        let planes = core::array::from_fn(|_| {
+            let plane = lens.next().and_then(|len| planes.split_off(..len));
+            plane.unwrap_or_default().as_chunks().0
+        });
+        self.weave(planes, dst);
+        dst.len() * STRIDE
+    }
+}
