@@ -102,10 +102,18 @@ fn each_header_is_read_once_and_only_the_target_payloads() {
 fn seeks_work_among_more_blocks_than_the_index_keeps() {
     let plain = text(140_000, 6);
     let frame = compress_flushed(plain.chunks(1), &EncodeOptions::default());
-    let mut decoder = Decoder::new(Cursor::new(frame));
-    for at in [70_001, 3, 139_990, 65_535, 65_536, 131_073, 0] {
+    let mut decoder = Decoder::new(Tally::new(&frame));
+    let mut headers_read = |at: usize| {
+        decoder.get_mut().reads.fill(0);
         decoder.seek(SeekFrom::Start(at as u64)).unwrap();
+        let bytes_read: u32 = decoder.get_ref().reads.iter().sum();
         assert_eq!(read_up_to(&mut decoder, 9), plain[at..][..9]);
+        bytes_read / 7
+    };
+    assert_eq!(headers_read(139_990), 139_991);
+    // By now the index has every fourth block.
+    for at in [70_001, 3, 139_979, 65_535, 131_074, 65_536, 0] {
+        assert_eq!(headers_read(at) as usize, at % 4);
     }
 }
 

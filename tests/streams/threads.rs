@@ -1,8 +1,8 @@
 //! Any thread count gives the same bytes and the same errors, with or without `rayon`.
 
-use huffio::EncodeOptions;
+use huffio::{Decompressor, EncodeOptions, Error};
 
-use crate::data::mixed;
+use crate::data::{mixed, text};
 use crate::round_trip::assert_round_trip;
 use crate::support::*;
 
@@ -44,6 +44,21 @@ fn the_first_error_is_reported_after_the_blocks_before_it() {
         assert!(outcome.plain == plain[..blocks[first].plain.start]);
         let expected = format!("checksum mismatch at byte {}:", blocks[first].bytes.start);
         assert!(outcome.error.unwrap().to_string().starts_with(&expected));
+    }
+}
+
+#[test]
+fn an_error_that_is_found_late_still_comes_first() {
+    // A thread is still busy with the large block when another fails on a small one.
+    let plain = text(4 * MIB + 300 * KIB, 5);
+    let mut frame = compress(&plain, &blocks_of(4 * MIB));
+    for block in blocks(&frame) {
+        frame[block.bytes.start + block.header_len - 1] ^= 1;
+    }
+    let (mut decompressor, mut dst) = (Decompressor::new(threads(2)), plain);
+    for _ in 0..5 {
+        let error = decompressor.decompress_into(&frame, &mut dst).unwrap_err();
+        assert!(matches!(error, Error::ChecksumMismatch { offset: 4, .. }), "{error}");
     }
 }
 
