@@ -1,0 +1,116 @@
+//! The ways through the codec that the stream benchmarks time.
+
+#[allow(dead_code, reason = "the benchmarks use only the text")]
+#[path = "../../tests/streams/data.rs"]
+mod data;
+
+use std::hint::black_box;
+use std::io::{self, Read, Write};
+
+use huffio::{
+    Compressor, DecodeOptions, Decoder, Decompressor, EncodeOptions, Encoder, read, write,
+};
+
+const WRITE_LEN: usize = 8 << 10;
+
+/// Work to time, ready to be repeated.
+pub type Run<'a> = Box<dyn FnMut() + Send + 'a>;
+
+pub fn text(len: usize) -> Vec<u8> {
+    data::text(len, 1)
+}
+
+pub struct Sample {
+    pub plain: Vec<u8>,
+    pub frame: Vec<u8>,
+}
+
+impl Sample {
+    pub fn new(plain: Vec<u8>) -> Self {
+        Self { frame: huffio::compress(&plain), plain }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Way {
+    CompressInto,
+    WriteEncoder,
+    ReadEncoder,
+    DecompressInto,
+    ReadDecoder,
+    WriteDecoder,
+}
+
+impl Way {
+    pub const ENCODING: [Self; 3] = [Self::CompressInto, Self::WriteEncoder, Self::ReadEncoder];
+    pub const DECODING: [Self; 3] = [Self::DecompressInto, Self::ReadDecoder, Self::WriteDecoder];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::CompressInto => "compress_into",
+            Self::WriteEncoder => "Encoder",
+            Self::ReadEncoder => "read::Encoder",
+            Self::DecompressInto => "decompress_into",
+            Self::ReadDecoder => "Decoder",
+            Self::WriteDecoder => "write::Decoder",
+        }
+    }
+
+    /// One pass over `sample`. A slice coder and its destination are kept between passes. An adapter
+    /// is made anew, gets 8 KiB writes or `io::copy`, and its output is dropped.
+    pub fn prepare(self, sample: &Sample, threads: usize) -> Run<'_> {
+        let Sample { plain, frame } = sample;
+        let encoding = move || EncodeOptions::default().threads(threads);
+        let decoding = move || DecodeOptions::default().threads(threads);
+        match self {
+            Self::CompressInto => {
+                let mut compressor = Compressor::new(encoding());
+                let mut dst = vec![0; huffio::max_compressed_len(plain.len())];
+                Box::new(move || {
+                    compressor.compress_into(plain, black_box(&mut dst)).unwrap();
+                })
+            }
+            Self::DecompressInto => {
+                let mut decompressor = Decompressor::new(decoding());
+                let mut dst = vec![0; plain.len()];
+                Box::new(move || {
+                    decompressor.decompress_into(frame, black_box(&mut dst)).unwrap();
+                })
+            }
+            Self::WriteEncoder => Box::new(move || {
+                feed(Encoder::with_options(Discard, encoding()), plain).finish().unwrap();
+            }),
+            Self::WriteDecoder => Box::new(move || {
+                feed(write::Decoder::with_options(Discard, decoding()), frame).finish().unwrap();
+            }),
+            Self::ReadEncoder => {
+                Box::new(move || copy(read::Encoder::with_options(&plain[..], encoding())))
+            }
+            Self::ReadDecoder => {
+                Box::new(move || copy(Decoder::with_options(&frame[..], decoding())))
+            }
+        }
+    }
+}
+
+fn feed<W: Write>(mut writer: W, bytes: &[u8]) -> W {
+    bytes.chunks(WRITE_LEN).for_each(|piece| writer.write_all(piece).unwrap());
+    writer
+}
+
+fn copy(mut reader: impl Read) {
+    io::copy(&mut reader, &mut Discard).unwrap();
+}
+
+/// Like `io::sink`, but the compiler must still produce the bytes.
+struct Discard;
+
+impl Write for Discard {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        Ok(black_box(buf).len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
