@@ -1,25 +1,74 @@
 //! Symbols wider than a byte.
+//!
+//! The format has two mechanisms, [`planes`] and the [`dictionary`], and both stand on the byte
+//! coder. Tuples, characters, words and runs are only ways to [`cut`] a block for a dictionary, and
+//! [`survey`] guesses which way suits a block. The decoder knows of neither.
+
+mod alphabet;
+pub(crate) mod cut;
+pub(crate) mod dictionary;
+pub(crate) mod planes;
+mod scratch;
+pub(crate) mod survey;
+
+pub(crate) use scratch::Scratch;
 
 use crate::error::Error;
 
 /// How the encoder cuts its input into symbols. The decoder needs no matching option.
+///
+/// A code over single bytes cannot go under one bit a byte, splits a Chinese character in three,
+/// and mixes a float's exponent with its mantissa. Wider symbols mend that.
+///
+/// | Data | Pick |
+/// |---|---|
+/// | Unknown or mixed, and size matters most | [`Auto`](Self::Auto) |
+/// | Model weights and other arrays of numbers | [`Planes`](Self::Planes) of the element's size |
+/// | Columns with few distinct values; UTF-16 | [`Tuples`](Self::Tuples) of the element's size |
+/// | Prose, logs, CSV, JSON, XML | [`Words`](Self::Words) |
+/// | Chinese, Japanese or Korean text in UTF-8 | [`Chars`](Self::Chars) |
+/// | Masks, scans and other sparse data | [`Runs`](Self::Runs) |
+/// | Anything, and speed matters most | [`Bytes`](Self::Bytes) |
+///
+/// Every value restores every input exactly. A block for which the value does not pay is coded as
+/// single bytes, so a wrong pick costs time and not size. `Planes` runs at about the speed of
+/// `Bytes`. The others store a dictionary in each block, need some tens of kilobytes of input to
+/// earn it back, and are several times slower.
+///
+/// ```
+/// use huffio::{Compressor, EncodeOptions, Symbols};
+///
+/// let log = "GET /index.html 200\nGET /logo.png 304\nPOST /login 401\n".repeat(500);
+/// let options = EncodeOptions::default().symbols(Symbols::Words);
+/// let frame = Compressor::new(options).compress(log.as_bytes())?;
+/// assert!(frame.len() < huffio::compress(log.as_bytes()).len() / 4);
+/// assert_eq!(huffio::decompress(&frame)?, log.as_bytes());
+/// # Ok::<(), huffio::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Symbols {
     /// Single bytes.
     #[default]
     Bytes,
-    /// The byte positions of elements this many bytes wide, coded apart.
+    /// The byte positions of elements this many bytes wide, each under codes of its own.
+    ///
+    /// Give 2 for `bf16`, `f16` and 16-bit samples, 4 for `f32`, or the size of a record. The width
+    /// is 1 to 255, and 2, 4 and 8 are the fastest. Byte order does not matter.
     Planes(u8),
-    /// Symbols of this many bytes.
+    /// Symbols of this many bytes, 1 to 255, counted from the start of the frame.
+    ///
+    /// It pays when a block holds no more than some thousands of distinct values.
     Tuples(u8),
-    /// UTF-8 characters.
+    /// UTF-8 characters. The input need not be valid UTF-8.
     Chars,
-    /// Words, and what lies between them.
+    /// Words and numbers, each with the spaces and punctuation that follow it.
+    ///
+    /// A Chinese or Japanese character counts as a word.
     Words,
     /// Runs of one byte, and single bytes.
     Runs,
-    /// Whichever suits each block.
+    /// Whichever suits each block, judged from a sample of it. It finds widths by itself.
     Auto,
 }
 

@@ -1,0 +1,269 @@
+//! Finds and counts the distinct symbols of a block, in a hash table of bounded size and work.
+//!
+//! A symbol that finds no place, because the table is full or its neighbourhood is crowded, is
+//! spelled: each of its bytes becomes a symbol. The 256 single bytes always have entries.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::Scratch;
+use super::cut::{Cut, Visitor};
+use crate::kernel::Kernel;
+
+/// An entry's place in the alphabet. A single byte's is its value.
+pub(super) type Id = u16;
+
+/// Marks a free slot, so no entry has this id.
+const FREE: Id = Id::MAX;
+
+/// The most entries in an alphabet, the single bytes included.
+pub(super) const CAPACITY: usize = FREE as usize;
+
+/// The most slots that a symbol is looked for in.
+const MAX_PROBES: usize = 16;
+
+/// The leading bytes of a symbol that its entry holds. Most symbols are no longer.
+const HEAD_LEN: usize = 16;
+
+/// For each length, the bits of a head that belong to the symbol.
+static HEAD_MASKS: [[u64; 2]; HEAD_LEN + 1] = {
+    let mut masks = [[0; 2]; HEAD_LEN + 1];
+    let mut len = 1;
+    while len <= HEAD_LEN {
+        let mask = u128::MAX >> (8 * (HEAD_LEN - len));
+        masks[len] = [mask as u64, (mask >> 64) as u64];
+        len += 1;
+    }
+    masks
+};
+
+/// Odd numbers with well-mixed bits: the fractions of the golden ratio and of the root of 3.
+const MULTIPLIERS: [u64; 2] = [0x9E37_79B9_7F4A_7C15, 0xBB67_AE85_84CA_A73B];
+
+/// A distinct symbol.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Entry {
+    /// The first bytes as little-endian words, padded with zeros.
+    head: [u64; 2],
+    /// Where the symbol occurs in the block, above 8 bits of length.
+    span: u32,
+    pub(super) count: u32,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn new(head: [u64; 2], start: usize, len: usize) -> Self {
+        Self { head, span: (start << 8 | len) as u32, count: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        usize::from(self.span as u8)
+    }
+
+    /// The symbol, which was counted in `block`.
+    #[inline(always)]
+    pub(super) fn bytes<'a>(&self, block: &'a [u8]) -> &'a [u8] {
+        &block[(self.span >> 8) as usize..][..self.len()]
+    }
+
+    /// The first eight bytes, as a number that sorts as they do.
+    #[inline(always)]
+    pub(super) fn sort_key(&self) -> u64 {
+        self.head[0].swap_bytes()
+    }
+}
+
+/// The memory for counting symbols. Nothing in it outlives a count.
+#[derive(Default)]
+pub(super) struct Alphabet {
+    slots: Scratch<Id>,
+    entries: Scratch<Entry>,
+    ids: Scratch<Id>,
+}
+
+/// The outcome of a count.
+pub(super) struct Census<'a> {
+    /// By id. Single bytes that do not occur have a count of 0.
+    pub(super) entries: &'a [Entry],
+    /// The id of each symbol in turn.
+    pub(super) ids: &'a [Id],
+}
+
+impl Alphabet {
+    /// Makes room for counting up to `len` bytes.
+    pub(super) fn reserve(&mut self, len: usize) {
+        self.slots.reserve(slot_count(len));
+        self.entries.reserve(max_entries(len));
+        self.ids.reserve(len);
+    }
+
+    /// Cuts and counts these parts of `block`, which starts `position` bytes into its frame.
+    pub(super) fn count(
+        &mut self,
+        kernel: Kernel,
+        block: &[u8],
+        position: u64,
+        parts: impl Iterator<Item = Range<usize>> + Clone,
+        cut: Cut,
+    ) -> Census<'_> {
+        let len = parts.clone().map(|part| part.len()).sum();
+        let slots = self.slots.take(slot_count(len));
+        slots.fill(FREE);
+        let entries = self.entries.emptied(max_entries(len));
+        entries.extend((0..256).map(|byte| Entry::new([byte, 0], 0, 1)));
+        let ids = self.ids.take(len);
+
+        let seen = kernel.compile_for(
+            #[inline(always)]
+            || {
+                let table = Table { block, slots, entries };
+                let mut counter = Counter { table, ids, seen: 0, base: 0 };
+                for part in parts {
+                    counter.base = part.start;
+                    cut.apply(&block[part.clone()], position + part.start as u64, &mut counter);
+                }
+                counter.seen
+            },
+        );
+        Census { entries, ids: &ids[..seen] }
+    }
+}
+
+/// The most entries that `len` bytes can make.
+pub(super) fn max_entries(len: usize) -> usize {
+    (256 + len / 2).min(CAPACITY)
+}
+
+/// A power of two that leaves at least half the slots free.
+fn slot_count(len: usize) -> usize {
+    (2 * max_entries(len)).next_power_of_two()
+}
+
+struct Counter<'a> {
+    table: Table<'a>,
+    ids: &'a mut [Id],
+    /// The number of `ids` written.
+    seen: usize,
+    /// Where the part that is being cut starts in the block.
+    base: usize,
+}
+
+impl Visitor for Counter<'_> {
+    #[inline(always)]
+    fn visit(&mut self, start: usize, len: usize) {
+        let start = self.base + start;
+        if let Some(id) = self.table.count(start, len) {
+            self.ids[self.seen] = id;
+            self.seen += 1;
+        } else {
+            spell(self.table.block, start, self.table.entries, &mut self.ids[self.seen..][..len]);
+            self.seen += len;
+        }
+    }
+}
+
+/// Counts the bytes from `start` on as symbols, one for each of `ids`.
+#[cold]
+fn spell(block: &[u8], start: usize, entries: &mut [Entry], ids: &mut [Id]) {
+    for (at, id) in (start..).zip(ids) {
+        *id = block[at].into();
+        let entry = &mut entries[usize::from(*id)];
+        *entry = Entry { count: entry.count + 1, ..Entry::new(entry.head, at, 1) };
+    }
+}
+
+/// Open addressing with linear probing.
+struct Table<'a> {
+    block: &'a [u8],
+    slots: &'a mut [Id],
+    entries: &'a mut Vec<Entry>,
+}
+
+impl Table<'_> {
+    /// Counts a symbol and returns its id, if it has an entry or can be given one.
+    #[inline(always)]
+    fn count(&mut self, start: usize, len: usize) -> Option<Id> {
+        let head = head(self.block, start, len);
+        let mut hash = (head[0] ^ head[1].wrapping_mul(MULTIPLIERS[1]).rotate_left(32))
+            .wrapping_add((len as u64) << 40);
+        if len > HEAD_LEN {
+            hash = hash_rest(hash, &self.block[start..][..len]);
+        }
+        let home = hash.wrapping_mul(MULTIPLIERS[0]) >> (64 - self.slots.len().trailing_zeros());
+
+        for probe in 0..MAX_PROBES {
+            let slot = (home as usize + probe) & (self.slots.len() - 1);
+            let id = self.slots[slot];
+            let Some(entry) = self.entries.get_mut(usize::from(id)) else {
+                return self.insert(slot, Entry::new(head, start, len));
+            };
+            let differences =
+                (entry.head[0] ^ head[0]) | (entry.head[1] ^ head[1]) | (entry.len() ^ len) as u64;
+            if differences == 0
+                && (len <= HEAD_LEN || entry.bytes(self.block) == &self.block[start..][..len])
+            {
+                entry.count += 1;
+                return Some(id);
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, slot: usize, entry: Entry) -> Option<Id> {
+        let id = if entry.len() == 1 { entry.head[0] as usize } else { self.entries.len() };
+        match self.entries.get_mut(id) {
+            Some(single) => *single = Entry { count: single.count + 1, ..entry },
+            None if id == CAPACITY => return None,
+            None => self.entries.push(Entry { count: 1, ..entry }),
+        }
+        self.slots[slot] = id as Id;
+        Some(id as Id)
+    }
+}
+
+#[inline(always)]
+fn head(block: &[u8], start: usize, len: usize) -> [u64; 2] {
+    #[cold]
+    fn padded(rest: &[u8]) -> [u8; HEAD_LEN] {
+        core::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
+    }
+    let rest = &block[start..];
+    let bytes = u128::from_le_bytes(rest.first_chunk().copied().unwrap_or_else(|| padded(rest)));
+    let [low, high] = HEAD_MASKS[len.min(HEAD_LEN)];
+    [bytes as u64 & low, (bytes >> 64) as u64 & high]
+}
+
+/// Mixes in the bytes that follow the head, a word at a time from the end.
+#[inline(always)]
+fn hash_rest(hash: u64, symbol: &[u8]) -> u64 {
+    symbol[HEAD_LEN - 7..].as_rchunks().1.iter().fold(hash, |hash, &word| {
+        hash.wrapping_mul(MULTIPLIERS[1]).rotate_left(32) ^ u64::from_le_bytes(word)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use core::iter::once;
+
+    use super::*;
+
+    #[test]
+    fn symbols_made_to_collide_are_spelled_after_a_bounded_search() {
+        // Newton's iteration inverts the multiplier, so that the hashes can be 0, 1, 2 and so on.
+        let inverse = (0..6).fold(1_u64, |guess, _| {
+            guess.wrapping_mul(2_u64.wrapping_sub(guess.wrapping_mul(MULTIPLIERS[0])))
+        });
+        let block: Vec<u8> = (0..1000_u64)
+            .flat_map(|hash| hash.wrapping_mul(inverse).wrapping_sub(8 << 40).to_le_bytes())
+            .collect();
+
+        let mut alphabet = Alphabet::default();
+        let Census { entries, ids } =
+            alphabet.count(Kernel::default(), &block, 0, once(0..block.len()), Cut::Tuples(8));
+        assert_eq!(entries.len(), 256 + MAX_PROBES);
+        let symbols = ids.iter().map(|&id| entries[usize::from(id)].bytes(&block));
+        assert_eq!(symbols.collect::<Vec<_>>().concat(), block);
+    }
+}

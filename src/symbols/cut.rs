@@ -1,0 +1,154 @@
+//! The ways to cut bytes into symbols. Any cut restores exactly, so none has to validate its input.
+
+/// The most bytes in a symbol.
+pub(super) const MAX_SYMBOL_LEN: usize = 255;
+
+/// Bytes whose boundaries are found together, one for each bit of a word.
+const BATCH_LEN: usize = 64;
+
+/// A rule for where symbols start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cut {
+    /// At the positions in the frame that are multiples of this width, which is not 0.
+    Tuples(u8),
+    Chars,
+    Words,
+    Runs,
+}
+
+/// Takes the symbols of a cut, in order. A closure would not be inlined at each of its calls.
+pub(super) trait Visitor {
+    /// Takes the symbol of `len` bytes, 1 to [`MAX_SYMBOL_LEN`], at `start` in the data.
+    fn visit(&mut self, start: usize, len: usize);
+}
+
+impl Cut {
+    /// Cuts all of `data`, which starts `position` bytes into its frame.
+    #[inline(always)]
+    pub(super) fn apply(self, data: &[u8], position: u64, visitor: &mut impl Visitor) {
+        match self {
+            Self::Tuples(width) => cut_tuples(data.len(), width.into(), position, visitor),
+            Self::Chars => cut_where(data, |_, byte| !is_continuation(byte), visitor),
+            Self::Words => cut_where(data, starts_word, visitor),
+            Self::Runs => cut_where(data, |before, byte| before != byte, visitor),
+        }
+    }
+}
+
+/// Whether UTF-8 uses the byte for the second or a later one of a character.
+#[inline(always)]
+pub(super) fn is_continuation(byte: u8) -> bool {
+    byte & 0xC0 == 0x80
+}
+
+#[inline(always)]
+fn starts_word(before: u8, byte: u8) -> bool {
+    // These lead U+3000 to U+9FFF: scripts that put no spaces between words.
+    let is_ideograph = byte.wrapping_sub(0xE3) < 7;
+    is_ideograph | (is_in_word(byte) & !is_in_word(before))
+}
+
+/// Letters, digits and all that is not ASCII. Zero counts too, which keeps words whole in UTF-16.
+#[inline(always)]
+fn is_in_word(byte: u8) -> bool {
+    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte as i8 <= 0)
+}
+
+#[inline(always)]
+fn cut_tuples(len: usize, width: usize, position: u64, visitor: &mut impl Visitor) {
+    let mut start = 0;
+    let mut end = width - (position % width as u64) as usize;
+    while start < len {
+        visitor.visit(start, end.min(len) - start);
+        (start, end) = (end, end + width);
+    }
+}
+
+/// Starts a symbol wherever `starts(the byte before, the byte)` holds.
+///
+/// A batch's boundaries are gathered as bits first, so that no branch depends on a single byte.
+#[inline(always)]
+fn cut_where(data: &[u8], starts: impl Fn(u8, u8) -> bool, visitor: &mut impl Visitor) {
+    let mut start = 0;
+    for first in (1..=data.len()).step_by(BATCH_LEN) {
+        let rest = &data[first - 1..];
+        let mut ends = match rest.first_chunk() {
+            Some(batch) => boundaries(batch, &starts),
+            None => {
+                let mut padded = [0; BATCH_LEN + 1];
+                padded[..rest.len()].copy_from_slice(rest);
+                let last = 1 << (rest.len() - 1);
+                boundaries(&padded, &starts) & (last - 1) | last
+            }
+        };
+        while ends != 0 {
+            let end = first + ends.trailing_zeros() as usize;
+            let len = (end - start).min(MAX_SYMBOL_LEN);
+            visitor.visit(start, len);
+            start += len;
+            if start == end {
+                ends &= ends - 1;
+            } else {
+                rarely();
+            }
+        }
+    }
+}
+
+/// Makes its caller's condition a branch, which keeps it out of the loop's chain of dependencies.
+#[cold]
+fn rarely() {}
+
+/// Bit `i` says whether a symbol starts at `batch[i + 1]`.
+#[inline(always)]
+fn boundaries(batch: &[u8; BATCH_LEN + 1], starts: impl Fn(u8, u8) -> bool) -> u64 {
+    /// Multiplying by this moves the low bit of each byte of a word into its top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0; BATCH_LEN];
+    for (at, flag) in flags.iter_mut().enumerate() {
+        *flag = u8::from(starts(batch[at], batch[at + 1]));
+    }
+    let mut bits = 0;
+    for (at, &eight) in flags.as_chunks().0.iter().enumerate() {
+        bits |= (u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56) << (8 * at);
+    }
+    bits
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::*;
+
+    impl Visitor for Vec<(usize, usize)> {
+        fn visit(&mut self, start: usize, len: usize) {
+            self.push((start, len));
+        }
+    }
+
+    fn symbols(cut: Cut, text: &str, position: u64) -> Vec<&str> {
+        let mut spans = Vec::new();
+        cut.apply(text.as_bytes(), position, &mut spans);
+        spans.into_iter().map(|(start, len)| &text[start..][..len]).collect()
+    }
+
+    #[test]
+    fn each_cut_finds_its_symbols() {
+        assert_eq!(symbols(Cut::Tuples(3), "abcdefgh", 0), ["abc", "def", "gh"]);
+        assert_eq!(symbols(Cut::Tuples(3), "abcdefgh", 5), ["a", "bcd", "efg", "h"]);
+        assert_eq!(symbols(Cut::Chars, "aé紅🦀", 0), ["a", "é", "紅", "🦀"]);
+        assert_eq!(symbols(Cut::Words, " To bé, 紅樓", 0), [" ", "To ", "bé, ", "紅", "樓"]);
+        assert_eq!(symbols(Cut::Runs, "aaabcc", 0), ["aaa", "b", "cc"]);
+    }
+
+    #[test]
+    fn a_run_of_any_length_is_covered_by_the_fewest_symbols() {
+        for len in 0..600 {
+            let run = "x".repeat(len);
+            let symbols = symbols(Cut::Runs, &run, 0);
+            assert_eq!(symbols.concat(), run);
+            assert_eq!(symbols.len(), len.div_ceil(MAX_SYMBOL_LEN));
+        }
+    }
+}

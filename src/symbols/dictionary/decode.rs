@@ -1,0 +1,218 @@
+//! Reads a dictionary payload.
+
+use super::groups::{MAX_GROUPS, Ranking};
+use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
+use crate::bits::raw::window;
+use crate::error::Damage;
+use crate::kernel::Kernel;
+use crate::payload::{ByteDecoder, varint};
+use crate::symbols::Scratch;
+use crate::symbols::cut::MAX_SYMBOL_LEN;
+
+/// The bytes that one copy moves, whatever the symbol's length.
+const CELL_LEN: usize = 16;
+
+/// The bytes that one copy moves for a symbol that does not fit in its cell.
+const LONG_COPY_LEN: usize = 32;
+
+/// The output that a batch of symbols can touch.
+const BATCH_ROOM: usize = INDICES_PER_WORD * MAX_SYMBOL_LEN + LONG_COPY_LEN;
+
+const NO_SUCH_GROUP: Damage = Damage("a symbol's group is not in the dictionary");
+const WRONG_LENGTH: Damage = Damage("the symbols do not add up to the plain length");
+const OVERLONG_DICTIONARY: Damage = Damage("the entries add up to more than the plain length");
+
+/// An entry, ready to copy. The last byte is its length. The others are its bytes if they fit, or
+/// else start with its offset among the long entries.
+#[derive(Clone, Copy, Default)]
+#[repr(align(16))]
+struct Cell([u8; CELL_LEN]);
+
+impl Cell {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.0[CELL_LEN - 1].into()
+    }
+
+    #[inline(always)]
+    fn offset(&self) -> usize {
+        u32::from_le_bytes([self.0[0], self.0[1], self.0[2], self.0[3]]) as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Group {
+    first_rank: u32,
+    width: u32,
+}
+
+/// Reads dictionary payloads. It keeps scratch memory between calls.
+#[derive(Default)]
+pub(crate) struct DictionaryDecoder {
+    columns: Scratch,
+    cells: Scratch<Cell>,
+    long_entries: Scratch,
+}
+
+impl DictionaryDecoder {
+    /// Fills `plain` from the payload at the front of `src`, and moves `src` past it.
+    pub(crate) fn decode(
+        &mut self,
+        kernel: Kernel,
+        bytes: &mut ByteDecoder,
+        scratch: &mut Scratch,
+        src: &mut &[u8],
+        plain: &mut [u8],
+    ) -> Result<(), Damage> {
+        let (symbols, entries) = (varint::read(src)?, varint::read(src)?);
+        if !(1..=plain.len()).contains(&symbols) {
+            return Err(Damage("the number of symbols is 0 or above the plain length"));
+        }
+        if !(1..=symbols.min(MAX_ENTRIES)).contains(&entries) {
+            return Err(Damage("the number of entries is 0, or above 65,536 or that of symbols"));
+        }
+        // All scratch memory is taken now, so that what later calls allocate cannot depend on the data.
+        scratch.reserve(plain.len());
+        self.columns.reserve(COLUMNS * plain.len().min(MAX_ENTRIES));
+        self.cells.reserve(plain.len().min(MAX_ENTRIES));
+        self.long_entries.reserve(plain.len() + LONG_COPY_LEN);
+
+        let numbers = scratch.take(symbols);
+        bytes.decode(src, numbers)?;
+        let dictionary = self.read_dictionary(bytes, src, entries, plain)?;
+        let bits = kernel.compile_for(
+            #[inline(always)]
+            || dictionary.expand(numbers, src, plain),
+        )?;
+        let indices = src.split_off(..bits.div_ceil(8)).ok_or(Damage::SHORT_PAYLOAD)?;
+        if window(indices, bits) != 0 {
+            return Err(Damage("the padding after the indices is not zero"));
+        }
+        Ok(())
+    }
+
+    /// Reads the entries, using `plain` to hold their tails.
+    fn read_dictionary(
+        &mut self,
+        bytes: &mut ByteDecoder,
+        src: &mut &[u8],
+        entries: usize,
+        plain: &mut [u8],
+    ) -> Result<Dictionary<'_>, Damage> {
+        let mut columns = split_columns(self.columns.take(COLUMNS * entries));
+        for column in &mut columns {
+            bytes.decode(src, column)?;
+        }
+        let [shared_lens, steps, tail_lens, widths] = columns;
+        let mut ranking = Ranking::new(widths)?;
+        let sum = |lens: &[u8]| lens.iter().map(|&len| u32::from(len)).sum::<u32>() as usize;
+        let tails_len = sum(tail_lens);
+        if sum(shared_lens) + entries + tails_len > plain.len() {
+            return Err(OVERLONG_DICTIONARY);
+        }
+        bytes.decode(src, &mut plain[..tails_len])?;
+
+        let cells = self.cells.take(entries);
+        let long_entries = self.long_entries.emptied(plain.len() + LONG_COPY_LEN);
+        // The latest entry, and a zero after it for the next one's step to start from.
+        let (mut entry, mut len) = ([0; MAX_SYMBOL_LEN + 1 + CELL_LEN], 0);
+        let mut tails = &*plain;
+        for at in 0..entries {
+            let (shared, tail_len) = (usize::from(shared_lens[at]), usize::from(tail_lens[at]));
+            if shared > len {
+                return Err(Damage("an entry shares more bytes than the one before it has"));
+            }
+            len = shared + 1 + tail_len;
+            if len > MAX_SYMBOL_LEN {
+                return Err(Damage("an entry is longer than 255 bytes"));
+            }
+            entry[shared] = steps[at].wrapping_add(entry[shared]);
+            match tails.first_chunk::<CELL_LEN>().filter(|_| tail_len <= CELL_LEN) {
+                Some(tail) => entry[shared + 1..][..CELL_LEN].copy_from_slice(tail),
+                None => entry[shared + 1..len].copy_from_slice(&tails[..tail_len]),
+            }
+            entry[len] = 0;
+            tails = &tails[tail_len..];
+
+            let Cell(cell) = &mut cells[ranking.next_rank(widths[at])];
+            cell.copy_from_slice(&entry[..CELL_LEN]);
+            cell[CELL_LEN - 1] = len as u8;
+            if len >= CELL_LEN {
+                cell[..4].copy_from_slice(&(long_entries.len() as u32).to_le_bytes());
+                long_entries.extend_from_slice(&entry[..len]);
+            }
+        }
+        long_entries.extend_from_slice(&[0; LONG_COPY_LEN]);
+
+        // A number with no group leads past the last cell.
+        let mut groups = [Group { first_rank: entries as u32, width: 0 }; MAX_GROUPS];
+        let mut first_rank = 0;
+        for (group, width) in groups.iter_mut().zip(ranking.group_widths()) {
+            *group = Group { first_rank, width: width.into() };
+            first_rank += 1 << width;
+        }
+        Ok(Dictionary { groups, cells, long_entries })
+    }
+}
+
+struct Dictionary<'a> {
+    groups: [Group; MAX_GROUPS],
+    /// By rank.
+    cells: &'a [Cell],
+    /// The entries that do not fit in their cells, then [`LONG_COPY_LEN`] bytes of padding.
+    long_entries: &'a [u8],
+}
+
+impl Dictionary<'_> {
+    /// Fills `plain` with the symbols, and returns the number of bits that their indices take.
+    ///
+    /// Bits past the end of `indices` count as zeros.
+    #[inline(always)]
+    fn expand(&self, numbers: &[u8], indices: &[u8], plain: &mut [u8]) -> Result<usize, Damage> {
+        let (mut numbers, mut bit_pos, mut len) = (numbers, 0, 0);
+        // Whole cells are copied while there is room for it. Each symbol overwrites the excess of
+        // the one before.
+        while let Some((batch, rest)) = numbers.split_first_chunk::<INDICES_PER_WORD>()
+            && let Some(room) = plain[len..].first_chunk_mut::<BATCH_ROOM>()
+        {
+            let (mut bits, mut at) = (window(indices, bit_pos), 0);
+            for &number in batch {
+                let cell = self.look_up(number, &mut bits, &mut bit_pos)?;
+                room[at..][..CELL_LEN].copy_from_slice(&cell.0);
+                if cell.len() >= CELL_LEN {
+                    self.copy_long(cell, &mut room[at..]);
+                }
+                at += cell.len();
+            }
+            (numbers, len) = (rest, len + at);
+        }
+
+        for &number in numbers {
+            let cell = self.look_up(number, &mut window(indices, bit_pos), &mut bit_pos)?;
+            let symbol =
+                if cell.len() < CELL_LEN { &cell.0 } else { &self.long_entries[cell.offset()..] };
+            let room = plain.get_mut(len..len + cell.len()).ok_or(WRONG_LENGTH)?;
+            room.copy_from_slice(&symbol[..cell.len()]);
+            len += cell.len();
+        }
+        if len == plain.len() { Ok(bit_pos) } else { Err(WRONG_LENGTH) }
+    }
+
+    /// Takes an index from the top of `bits`, and finds that entry of the group.
+    #[inline(always)]
+    fn look_up(&self, number: u8, bits: &mut u64, bit_pos: &mut usize) -> Result<&Cell, Damage> {
+        let Group { first_rank, width } = self.groups[usize::from(number)];
+        *bits = bits.rotate_left(width);
+        *bit_pos += width as usize;
+        let index = *bits as u32 & ((1 << width) - 1);
+        self.cells.get((first_rank + index) as usize).ok_or(NO_SUCH_GROUP)
+    }
+
+    #[inline(always)]
+    fn copy_long(&self, cell: &Cell, room: &mut [u8]) {
+        let entry = &self.long_entries[cell.offset()..];
+        for at in (0..cell.len()).step_by(LONG_COPY_LEN) {
+            room[at..][..LONG_COPY_LEN].copy_from_slice(&entry[at..][..LONG_COPY_LEN]);
+        }
+    }
+}

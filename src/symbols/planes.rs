@@ -1,0 +1,51 @@
+//! The planes payload: a width, then a segment list for each byte position of an element.
+
+use super::Scratch;
+use crate::error::Damage;
+use crate::kernel::{Kernel, plane_lens};
+use crate::payload::{ByteDecoder, ByteEncoder};
+
+/// Writes `plain` as `width` planes at the front of `out`, and returns the payload's length.
+///
+/// `width` is at least 2 and at most `plain.len()`. `out` holds `plain`, a byte for the width, a
+/// byte for each plane, and the byte coder's slack.
+pub(crate) fn encode(
+    kernel: Kernel,
+    bytes: &mut ByteEncoder,
+    scratch: &mut Scratch,
+    plain: &[u8],
+    width: u8,
+    out: &mut [u8],
+) -> usize {
+    let planes = scratch.take(plain.len());
+    kernel.split_planes(plain, width.into(), planes);
+    out[0] = width;
+    let (mut start, mut len) = (0, 1);
+    for plane_len in plane_lens(plain.len(), width.into()) {
+        len += bytes.encode(&planes[start..][..plane_len], &mut out[len..]);
+        start += plane_len;
+    }
+    len
+}
+
+/// Fills `plain` from the payload at the front of `src`, and moves `src` past it.
+pub(crate) fn decode(
+    kernel: Kernel,
+    bytes: &mut ByteDecoder,
+    scratch: &mut Scratch,
+    src: &mut &[u8],
+    plain: &mut [u8],
+) -> Result<(), Damage> {
+    let width = usize::from(*src.split_off_first().ok_or(Damage::SHORT_PAYLOAD)?);
+    if !(2..=plain.len()).contains(&width) {
+        return Err(Damage("the number of planes is below 2 or above the plain length"));
+    }
+    let planes = scratch.take(plain.len());
+    let mut start = 0;
+    for plane_len in plane_lens(plain.len(), width) {
+        bytes.decode(src, &mut planes[start..][..plane_len])?;
+        start += plane_len;
+    }
+    kernel.weave_planes(planes, width, plain);
+    Ok(())
+}

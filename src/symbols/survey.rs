@@ -1,0 +1,234 @@
+//! Guesses from a sample which symbols suit a block. The block coder then tries the guesses.
+
+use core::ops::Range;
+
+use super::alphabet::{self, Census};
+use super::cut::{Cut, is_continuation};
+use super::dictionary::DictionaryEncoder;
+use crate::kernel::Kernel;
+use crate::payload::histogram::{Histogram, LOG_SHIFT, log2};
+
+/// A sample is this many parts, spread evenly over the block.
+const PARTS: usize = 32;
+
+/// A sample takes one byte in this many, but no fewer than [`MIN_SAMPLE_LEN`].
+const SAMPLE_SHARE: usize = 16;
+const MIN_SAMPLE_LEN: usize = 16 << 10;
+
+/// The widest element that the vector kernels split. Each part starts at a multiple of it.
+const VECTOR_WIDTH: usize = 8;
+
+/// The bytes of each part that are compared with their successors, to find a record's width.
+const PERIOD_PROBE_LEN: usize = 255;
+
+/// What a dictionary takes for an entry besides its bytes, and what its lists take when nearly empty.
+const ENTRY_BITS: u64 = 10;
+const DICTIONARY_BITS: u64 = 800;
+
+/// What a sample says of a block.
+pub(crate) struct Survey<'a> {
+    kernel: Kernel,
+    block: &'a [u8],
+    position: u64,
+    /// The counts of the sample's bytes, by their offset modulo [`VECTOR_WIDTH`].
+    planes: [Histogram; VECTOR_WIDTH],
+    /// The width of the block's records, if it seems to have any.
+    period: Option<u8>,
+}
+
+impl<'a> Survey<'a> {
+    /// Samples `block`, which is not empty and starts `position` bytes into its frame.
+    pub(crate) fn new(kernel: Kernel, block: &'a [u8], position: u64) -> Self {
+        let mut planes = [const { Histogram([0; 256]) }; VECTOR_WIDTH];
+        for element in parts(block.len()).flat_map(|part| block[part].chunks(VECTOR_WIDTH)) {
+            for (plane, &byte) in planes.iter_mut().zip(element) {
+                plane.0[usize::from(byte)] += 1;
+            }
+        }
+        let period = kernel.compile_for(
+            #[inline(always)]
+            || find_period(block),
+        );
+        Self { kernel, block, position, planes, period }
+    }
+
+    /// The numbers of planes that are worth a try, the likelier to win last.
+    pub(crate) fn plane_widths(&self) -> impl Iterator<Item = u8> + use<> {
+        let mut best = (1, self.plane_bits(1));
+        for width in [2, 4, 8] {
+            let bits = self.plane_bits(width);
+            if bits < best.1 - best.1 / 128 {
+                best = (width, bits);
+            }
+        }
+        let period = self.period.filter(|&period| best.0 % usize::from(period) != 0);
+        (best.0 > 1).then_some(best.0 as u8).into_iter().chain(period)
+    }
+
+    /// The cut that promises the shortest dictionary payload, and that payload's length, roughly.
+    pub(crate) fn best_cut(&self, dictionary: &mut DictionaryEncoder) -> Option<(Cut, usize)> {
+        let bytes = self.plane(0, 1);
+        let share = |is_counted: fn(u8) -> bool| {
+            let counts = (0..=u8::MAX).zip(bytes.0).filter(|&(byte, _)| is_counted(byte));
+            counts.map(|(_, count)| count).sum::<u32>() * 100 / bytes.total()
+        };
+        let may_be_utf8 = share(is_continuation) >= 2 && share(|byte| byte >= 0xF8) == 0;
+        let may_have_runs =
+            bytes.0.iter().any(|&count| count > bytes.total() / 4) || self.has_runs();
+        let cuts = [
+            Some(Cut::Words),
+            may_be_utf8.then_some(Cut::Chars),
+            may_have_runs.then_some(Cut::Runs),
+            self.period.filter(|period| ![2, 4, 8].contains(period)).map(Cut::Tuples),
+            Some(Cut::Tuples(8)),
+            Some(Cut::Tuples(4)),
+            Some(Cut::Tuples(2)),
+        ];
+        let (byte_bits, len) = (bytes.entropy_bits(), self.block.len());
+        let estimates = cuts.into_iter().flatten().map(|cut| {
+            let census =
+                dictionary.alphabet.count(self.kernel, self.block, self.position, parts(len), cut);
+            (cut, dictionary_len(&census, cut, byte_bits, bytes.total(), len as u32))
+        });
+        estimates.min_by_key(|&(_, len)| len)
+    }
+
+    /// Whether a quarter of the sample's bytes repeat the one before.
+    fn has_runs(&self) -> bool {
+        let excess = |part: Range<usize>| {
+            let part = &self.block[part];
+            let repeats = part.iter().zip(&part[1..]).map(|(a, b)| i32::from(a == b));
+            4 * repeats.sum::<i32>() - part.len() as i32
+        };
+        parts(self.block.len()).map(excess).sum::<i32>() > 0
+    }
+
+    /// The sample's counts for one of `width` planes. `width` divides [`VECTOR_WIDTH`].
+    fn plane(&self, plane: usize, width: usize) -> Histogram {
+        let mut counts = Histogram([0; 256]);
+        self.planes[plane..].iter().step_by(width).for_each(|plane| counts.add(plane));
+        counts
+    }
+
+    /// The bits that the sample takes as `width` planes.
+    fn plane_bits(&self, width: usize) -> u64 {
+        let planes = (0..width).map(|plane| self.plane(plane, width));
+        planes.map(|counts| counts.entropy_bits() + 2 * counts.chance_bits()).sum()
+    }
+}
+
+/// A length that the byte coder is most unlikely to go under for `block`. It is cheap, and often 0.
+pub(crate) fn bytes_floor(block: &[u8]) -> usize {
+    // The byte coder takes long runs out, and changes its code no more often than this.
+    const PROBE_STEP: usize = 1 << 10;
+    const UNIT_LEN: usize = 16 << 10;
+    let probes = block.as_chunks::<PROBE_STEP>().0;
+    if probes.iter().any(|probe| probe[..16] == [probe[0]; 16]) {
+        return 0;
+    }
+    let floors = block.as_chunks::<UNIT_LEN>().0.iter().map(|unit| {
+        let sample = Histogram::sample(unit, 0);
+        sample.entropy_bits() as usize * (UNIT_LEN / 8) / sample.total() as usize
+    });
+    floors.sum()
+}
+
+/// The parts of a block of `len` bytes that make its sample. None is empty.
+fn parts(len: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+    let (count, part_len) = match (len / SAMPLE_SHARE).max(MIN_SAMPLE_LEN) {
+        sample_len if sample_len < len => (PARTS, sample_len / PARTS),
+        _ => (1, len),
+    };
+    (0..count).map(move |part| {
+        // Each part lies elsewhere in its share of the block, so as not to keep step with the data.
+        let spare = len / count - part_len;
+        let start = part * (len / count) + spare * (part * 13 % PARTS) / PARTS;
+        let start = start - start % VECTOR_WIDTH;
+        start..start + part_len
+    })
+}
+
+/// The distance at which bytes repeat clearly more often than at others, if there is one.
+#[inline(always)]
+fn find_period(block: &[u8]) -> Option<u8> {
+    let mut matches = [0_u32; 256];
+    for part in parts(block.len()) {
+        let Some(probe) = block[part.start..].first_chunk::<{ PERIOD_PROBE_LEN + 256 }>() else {
+            continue;
+        };
+        let mut counts = [0_u8; 256];
+        for at in 0..PERIOD_PROBE_LEN {
+            for (count, &later) in counts.iter_mut().zip(&probe[at..at + 256]) {
+                *count = count.wrapping_add(u8::from(later == probe[at]));
+            }
+        }
+        for (total, count) in matches.iter_mut().zip(counts) {
+            *total += u32::from(count);
+        }
+    }
+    let at = |period: u8| matches[usize::from(period)];
+    let mean = (2..=u8::MAX).map(at).sum::<u32>() / 254;
+    let best = (2..=u8::MAX).rev().max_by_key(|&period| at(period))?;
+    let (excess, noise) = (at(best) - mean, 4 * at(best).isqrt());
+    if excess <= noise.max(mean / 4) {
+        return None;
+    }
+    // A multiple of the width does as well as the width, and by chance a little better.
+    let enough = at(best) - (excess / 16 + noise).min(excess / 2);
+    (2..=best).find(|&period| best % period == 0 && at(period) >= enough)
+}
+
+/// Estimates a dictionary payload's length for `len` bytes, from the census of `sample_len` of them,
+/// which take `byte_bits` as single bytes.
+///
+/// The share of symbols that were seen once is the rate at which new ones turn up (Good, 1953). So
+/// each doubling of the sample adds that share of a bit to a symbol's cost, and adds entries.
+fn dictionary_len(
+    census: &Census<'_>,
+    cut: Cut,
+    byte_bits: u64,
+    sample_len: u32,
+    len: u32,
+) -> usize {
+    let symbols = census.ids.len() as u64;
+    let log_symbols = u64::from(log2(symbols as u32));
+    let (mut bits, mut entries, mut entry_bytes) = (0, 0, 0);
+    let (mut once, mut twice, mut once_bytes) = (0, 0, 0);
+    for entry in census.entries.iter().filter(|entry| entry.count != 0) {
+        let cost = log_symbols.saturating_sub(log2(entry.count).into()).max(1 << LOG_SHIFT);
+        bits += u64::from(entry.count) * cost;
+        entries += 1;
+        entry_bytes += entry.len() as u64;
+        once += u64::from(entry.count == 1);
+        twice += u64::from(entry.count == 2);
+        once_bytes += u64::from(entry.count == 1) * entry.len() as u64;
+    }
+
+    // Doubling the sample multiplies the entries seen once by about 2^(1 - 2 twice / once).
+    let growth = 256 + 256 * once.saturating_sub(2 * twice) / once.max(1);
+    let (mut fresh, mut fresh_share, mut added) = (once, once << LOG_SHIFT, 0);
+    let mut doublings = u64::from(log2(len).saturating_sub(log2(sample_len)));
+    while doublings > 0 {
+        let step = doublings.min(1 << LOG_SHIFT);
+        // Half-way between the rates before and after the step.
+        added += (fresh * (256 + growth) / 768 * step) >> LOG_SHIFT;
+        bits += (fresh_share * (512 + growth) / 1024 * step) >> LOG_SHIFT;
+        (fresh, fresh_share) = (fresh * growth / 256, fresh_share * growth / 512);
+        doublings -= step;
+    }
+    entry_bytes += added * once_bytes / once.max(1);
+    entries += added;
+    if entries > 2 * alphabet::CAPACITY as u64 {
+        return usize::MAX;
+    }
+
+    // Sorting the entries saves the bits of their order. A run is nearly all shared.
+    let spelling_bits = match cut {
+        Cut::Runs => 0,
+        _ => entry_bytes * byte_bits / u64::from(sample_len),
+    };
+    let order_bits = (entries * u64::from(log2(entries as u32))) >> LOG_SHIFT;
+    let entry_bits = spelling_bits.saturating_sub(order_bits) + entries * ENTRY_BITS;
+    let symbol_bits = (bits >> LOG_SHIFT) * u64::from(len) / u64::from(sample_len);
+    ((symbol_bits + entry_bits + DICTIONARY_BITS) / 8) as usize
+}
