@@ -1,7 +1,12 @@
 //! Who races, and which pairs are compared.
 
-use huffio::{EncodeOptions, Kernel, Layout};
+use huffio::{EncodeOptions, Kernel, Layout, Symbols};
 use peers::{Codec, Huff0, Huffio, Pivco};
+
+use general::{Lz4, Zlib, Zstd};
+
+#[path = "general.rs"]
+mod general;
 
 const LARGE: usize = 128 << 10;
 const SMALL: usize = 4 << 10;
@@ -46,6 +51,30 @@ impl Lineup {
         lineup.add(Pivco::new(SMALL), &[]);
         let small = Huffio::new("huffio/4K", options(), best).in_pieces(SMALL);
         lineup.add(small, &["huff0/4K", "pivco/4K"]);
+        lineup
+    }
+
+    /// Each kind of symbol, against Huff0 and the general-purpose compressors.
+    pub fn symbols() -> Self {
+        let mut lineup = Self { codecs: Vec::new(), pairs: Vec::new() };
+        let huffio = |name, symbols| {
+            Huffio::new(name, EncodeOptions::default().symbols(symbols), Kernel::default())
+        };
+        lineup.add(Huff0::new(LARGE), &[]);
+        for (name, symbols) in [
+            ("bytes", Symbols::Bytes),
+            ("planes:2", Symbols::Planes(2)),
+            ("tuples:2", Symbols::Tuples(2)),
+            ("chars", Symbols::Chars),
+            ("words", Symbols::Words),
+            ("runs", Symbols::Runs),
+        ] {
+            lineup.add(huffio(name, symbols), &["huff0/128K"]);
+        }
+        lineup.add(huffio("auto", Symbols::Auto), &["huff0/128K", "zlib-6", "zstd-3", "lz4"]);
+        lineup.add(Zlib::new(), &[]);
+        lineup.add(Zstd::new(), &[]);
+        lineup.add(Lz4, &[]);
         lineup
     }
 }
