@@ -43,7 +43,7 @@ impl Cell {
 #[derive(Clone, Copy)]
 struct Group {
     first_rank: u32,
-    width: u32,
+    index_size: u32,
 }
 
 /// Reads dictionary payloads. It keeps scratch memory between calls.
@@ -103,8 +103,8 @@ impl DictionaryDecoder {
         for column in &mut columns {
             bytes.decode(src, column)?;
         }
-        let [shared_lens, steps, tail_lens, widths] = columns;
-        let mut ranking = Ranking::new(widths)?;
+        let [shared_lens, steps, tail_lens, index_sizes] = columns;
+        let mut ranking = Ranking::new(index_sizes)?;
         let sum = |lens: &[u8]| lens.iter().map(|&len| u32::from(len)).sum::<u32>() as usize;
         let tails_len = sum(tail_lens);
         if sum(shared_lens) + entries + tails_len > plain.len() {
@@ -134,7 +134,7 @@ impl DictionaryDecoder {
             entry[len] = 0;
             tails = &tails[tail_len..];
 
-            let Cell(cell) = &mut cells[ranking.next_rank(widths[at])];
+            let Cell(cell) = &mut cells[ranking.next_rank(index_sizes[at])];
             cell.copy_from_slice(&entry[..CELL_LEN]);
             cell[CELL_LEN - 1] = len as u8;
             if len >= CELL_LEN {
@@ -145,11 +145,11 @@ impl DictionaryDecoder {
         long_entries.extend_from_slice(&[0; LONG_COPY_LEN]);
 
         // A number with no group leads past the last cell.
-        let mut groups = [Group { first_rank: entries as u32, width: 0 }; MAX_GROUPS];
+        let mut groups = [Group { first_rank: entries as u32, index_size: 0 }; MAX_GROUPS];
         let mut first_rank = 0;
-        for (group, width) in groups.iter_mut().zip(ranking.group_widths()) {
-            *group = Group { first_rank, width: width.into() };
-            first_rank += 1 << width;
+        for (group, index_size) in groups.iter_mut().zip(ranking.by_group()) {
+            *group = Group { first_rank, index_size: index_size.into() };
+            first_rank += 1 << index_size;
         }
         Ok(Dictionary { groups, cells, long_entries })
     }
@@ -201,10 +201,10 @@ impl Dictionary<'_> {
     /// Takes an index from the top of `bits`, and finds that entry of the group.
     #[inline(always)]
     fn look_up(&self, number: u8, bits: &mut u64, bit_pos: &mut usize) -> Result<&Cell, Damage> {
-        let Group { first_rank, width } = self.groups[usize::from(number)];
-        *bits = bits.rotate_left(width);
-        *bit_pos += width as usize;
-        let index = *bits as u32 & ((1 << width) - 1);
+        let Group { first_rank, index_size } = self.groups[usize::from(number)];
+        *bits = bits.rotate_left(index_size);
+        *bit_pos += index_size as usize;
+        let index = *bits as u32 & ((1 << index_size) - 1);
         self.cells.get((first_rank + index) as usize).ok_or(NO_SUCH_GROUP)
     }
 

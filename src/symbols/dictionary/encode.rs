@@ -18,7 +18,7 @@ const _: () = assert!(alphabet::CAPACITY <= MAX_ENTRIES);
 #[repr(align(4))]
 struct Label {
     group: u8,
-    width: u8,
+    index_size: u8,
     index: u16,
 }
 
@@ -57,8 +57,8 @@ impl DictionaryEncoder {
             self.alphabet.count(kernel, plain, position, once(0..plain.len()), cut);
         let sorted = sort(entries, plain, &mut self.sorted);
         let columns = self.columns.take(COLUMNS * sorted.len());
-        let [shared_lens, steps, tail_lens, widths] = split_columns(columns);
-        let labels = self.labeller.label(entries, sorted, widths)?;
+        let [shared_lens, steps, tail_lens, index_sizes] = split_columns(columns);
+        let labels = self.labeller.label(entries, sorted, index_sizes)?;
 
         let mut len = varint::write(ids.len(), out);
         len += varint::write(sorted.len(), &mut out[len..]);
@@ -86,11 +86,12 @@ impl DictionaryEncoder {
             tails[tails_len..][..tail.len()].copy_from_slice(tail);
             (before, tails_len) = (entry, tails_len + tail.len());
         }
-        for list in [&*shared_lens, steps, tail_lens, widths, &tails[..tails_len]] {
+        for list in [&*shared_lens, steps, tail_lens, index_sizes, &tails[..tails_len]] {
             write_list(list)?;
         }
 
-        let bits = entries.iter().zip(labels).map(|(e, label)| e.count * u32::from(label.width));
+        let bits =
+            entries.iter().zip(labels).map(|(e, label)| e.count * u32::from(label.index_size));
         let indices_len = bits.sum::<u32>().div_ceil(8) as usize;
         let room = out.get_mut(len..len + indices_len + size_of::<u64>())?;
         kernel.compile_for(
@@ -124,7 +125,7 @@ fn write_indices(ids: &[Id], labels: &[Label], out: &mut [u8]) {
     let mut write = |ids: &[Id]| {
         for &id in ids {
             let label = labels[usize::from(id)];
-            bits.put(label.index.into(), label.width.into());
+            bits.put(label.index.into(), label.index_size.into());
         }
         bits.flush(out, &mut len);
     };
@@ -152,12 +153,12 @@ impl Labeller {
         self.by_id.reserve(entries);
     }
 
-    /// Chooses `widths`, in stored order, and returns the labels that follow from them, by id.
+    /// Chooses `index_sizes`, in stored order, and returns the labels that follow from them, by id.
     fn label(
         &mut self,
         entries: &[Entry],
         sorted: &[(u64, Id)],
-        widths: &mut [u8],
+        index_sizes: &mut [u8],
     ) -> Option<&[Label]> {
         let by_count = self.by_count.emptied(sorted.len());
         let counts = sorted.iter().map(|&(_, id)| u64::from(entries[usize::from(id)].count));
@@ -168,19 +169,21 @@ impl Labeller {
         for (at, key) in by_count.iter().enumerate() {
             sums[at + 1] = sums[at] + (key >> 16) as u32;
         }
-        groups::choose(sums, |members, width| {
-            by_count[members].iter().for_each(|&key| widths[usize::from(key as u16)] = width);
+        groups::choose(sums, |members, index_size| {
+            by_count[members]
+                .iter()
+                .for_each(|&key| index_sizes[usize::from(key as u16)] = index_size);
         });
 
-        let mut ranking = Ranking::new(widths).ok()?;
+        let mut ranking = Ranking::new(index_sizes).ok()?;
         let by_rank = self.by_rank.emptied(sorted.len());
-        for (width, group) in ranking.group_widths().zip(0..MAX_GROUPS) {
-            let label = |index: u32| Label { group: group as u8, width, index: index as u16 };
-            by_rank.extend((0..1 << width).map(label));
+        for (index_size, group) in ranking.by_group().zip(0..MAX_GROUPS) {
+            let label = |index: u32| Label { group: group as u8, index_size, index: index as u16 };
+            by_rank.extend((0..1 << index_size).map(label));
         }
         let by_id = self.by_id.take(entries.len());
-        for (&(_, id), &width) in sorted.iter().zip(&*widths) {
-            by_id[usize::from(id)] = by_rank[ranking.next_rank(width)];
+        for (&(_, id), &index_size) in sorted.iter().zip(&*index_sizes) {
+            by_id[usize::from(id)] = by_rank[ranking.next_rank(index_size)];
         }
         Some(by_id)
     }
