@@ -25,9 +25,12 @@ pub(crate) const fn encode_room(plain_len: usize) -> usize {
     plain_len + 4096
 }
 
-/// [`Symbols::Auto`] takes a slower kind of payload only if it saves one byte in this many.
+/// [`Symbols::Auto`] takes planes, or a dictionary, only if that saves one byte in this many.
 const MIN_PLANES_SAVING: usize = 128;
 const MIN_DICTIONARY_SAVING: usize = 32;
+
+/// The most dictionaries that [`Symbols::Auto`] builds for one block. It is usually one or none.
+const MAX_CUTS_TRIED: usize = 3;
 
 /// One way to code a block.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,11 +133,12 @@ impl BlockEncoder {
         for width in survey.plane_widths() {
             self.enter(contest, Method::Planes(width), contest.best_len / MIN_PLANES_SAVING);
         }
-        let margin = contest.best_len / MIN_DICTIONARY_SAVING;
-        if let Some((cut, estimate)) = survey.best_cut(&mut self.dictionary)
-            && estimate < contest.best_len - margin / 2
-        {
-            self.enter(contest, Method::Dictionary(cut), margin);
+        // A cut that falls short of its promise leaves the way open for the next.
+        for (cut, estimate) in survey.cuts(&mut self.dictionary).take(MAX_CUTS_TRIED) {
+            let margin = contest.best_len / MIN_DICTIONARY_SAVING;
+            if estimate < contest.best_len - margin {
+                self.enter(contest, Method::Dictionary(cut), margin);
+            }
         }
     }
 

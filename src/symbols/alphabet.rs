@@ -118,16 +118,26 @@ impl Alphabet {
             #[inline(always)]
             || {
                 let table = Table { block, slots, entries };
-                let mut counter = Counter { table, ids, seen: 0, base: 0 };
+                let mut recorder = Recorder { table, ids, seen: 0, base: 0 };
                 for part in parts {
-                    counter.base = part.start;
-                    cut.apply(&block[part.clone()], position + part.start as u64, &mut counter);
+                    recorder.base = part.start;
+                    cut.apply(&block[part.clone()], position + part.start as u64, &mut recorder);
                 }
-                counter.seen
+                recorder.seen
             },
         );
-        Census { entries, ids: &ids[..seen] }
+        let ids = &ids[..seen];
+        tally(ids, entries);
+        Census { entries, ids }
     }
+}
+
+/// Counts in a pass of its own: a store to an address that a look-up yields holds up the next one.
+fn tally(ids: &[Id], entries: &mut [Entry]) {
+    let (batches, rest) = ids.as_chunks::<8>();
+    let mut add = |id| entries[usize::from(id)].count += 1;
+    batches.iter().for_each(|&batch| batch.into_iter().for_each(&mut add));
+    rest.iter().copied().for_each(add);
 }
 
 /// The most entries that `len` bytes can make.
@@ -140,7 +150,7 @@ fn slot_count(len: usize) -> usize {
     (2 * max_entries(len)).next_power_of_two()
 }
 
-struct Counter<'a> {
+struct Recorder<'a> {
     table: Table<'a>,
     ids: &'a mut [Id],
     /// The number of `ids` written.
@@ -149,11 +159,11 @@ struct Counter<'a> {
     base: usize,
 }
 
-impl Visitor for Counter<'_> {
+impl Visitor for Recorder<'_> {
     #[inline(always)]
     fn visit(&mut self, start: usize, len: usize) {
         let start = self.base + start;
-        if let Some(id) = self.table.count(start, len) {
+        if let Some(id) = self.table.find(start, len) {
             self.ids[self.seen] = id;
             self.seen += 1;
         } else {
@@ -163,13 +173,12 @@ impl Visitor for Counter<'_> {
     }
 }
 
-/// Counts the bytes from `start` on as symbols, one for each of `ids`.
+/// Makes symbols of the bytes from `start` on, one for each of `ids`.
 #[cold]
 fn spell(block: &[u8], start: usize, entries: &mut [Entry], ids: &mut [Id]) {
     for (at, id) in (start..).zip(ids) {
         *id = block[at].into();
-        let entry = &mut entries[usize::from(*id)];
-        *entry = Entry { count: entry.count + 1, ..Entry::new(entry.head, at, 1) };
+        entries[usize::from(*id)] = Entry::new([(*id).into(), 0], at, 1);
     }
 }
 
@@ -181,9 +190,9 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    /// Counts a symbol and returns its id, if it has an entry or can be given one.
+    /// A symbol's id, if it has an entry or can be given one.
     #[inline(always)]
-    fn count(&mut self, start: usize, len: usize) -> Option<Id> {
+    fn find(&mut self, start: usize, len: usize) -> Option<Id> {
         let head = head(self.block, start, len);
         let mut hash = (head[0] ^ head[1].wrapping_mul(MULTIPLIERS[1]).rotate_left(32))
             .wrapping_add((len as u64) << 40);
@@ -195,7 +204,7 @@ impl Table<'_> {
         for probe in 0..MAX_PROBES {
             let slot = (home as usize + probe) & (self.slots.len() - 1);
             let id = self.slots[slot];
-            let Some(entry) = self.entries.get_mut(usize::from(id)) else {
+            let Some(entry) = self.entries.get(usize::from(id)) else {
                 return self.insert(slot, Entry::new(head, start, len));
             };
             let differences =
@@ -203,7 +212,6 @@ impl Table<'_> {
             if differences == 0
                 && (len <= HEAD_LEN || entry.bytes(self.block) == &self.block[start..][..len])
             {
-                entry.count += 1;
                 return Some(id);
             }
         }
@@ -214,9 +222,9 @@ impl Table<'_> {
     fn insert(&mut self, slot: usize, entry: Entry) -> Option<Id> {
         let id = if entry.len() == 1 { entry.head[0] as usize } else { self.entries.len() };
         match self.entries.get_mut(id) {
-            Some(single) => *single = Entry { count: single.count + 1, ..entry },
+            Some(single) => *single = entry,
             None if id == CAPACITY => return None,
-            None => self.entries.push(Entry { count: 1, ..entry }),
+            None => self.entries.push(entry),
         }
         self.slots[slot] = id as Id;
         Some(id as Id)

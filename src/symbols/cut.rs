@@ -7,7 +7,7 @@ pub(super) const MAX_SYMBOL_LEN: usize = 255;
 const BATCH_LEN: usize = 64;
 
 /// A rule for where symbols start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Cut {
     /// At the positions in the frame that are multiples of this width, which is not 0.
     Tuples(u8),

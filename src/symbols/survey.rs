@@ -9,7 +9,7 @@ use crate::kernel::Kernel;
 use crate::payload::histogram::{Histogram, LOG_SHIFT, log2};
 
 /// A sample is this many parts, spread evenly over the block.
-const PARTS: usize = 32;
+const PARTS: usize = 64;
 
 /// A sample takes one byte in this many, but no fewer than [`MIN_SAMPLE_LEN`].
 const SAMPLE_SHARE: usize = 16;
@@ -19,7 +19,7 @@ const MIN_SAMPLE_LEN: usize = 16 << 10;
 const VECTOR_WIDTH: usize = 8;
 
 /// The bytes of each part that are compared with their successors, to find a record's width.
-const PERIOD_PROBE_LEN: usize = 255;
+const PERIOD_PROBE_LEN: usize = 160;
 
 /// What a dictionary takes for an entry besides its bytes, and what its lists take when nearly empty.
 const ENTRY_BITS: u64 = 10;
@@ -65,8 +65,11 @@ impl<'a> Survey<'a> {
         (best.0 > 1).then_some(best.0 as u8).into_iter().chain(period)
     }
 
-    /// The cut that promises the shortest dictionary payload, and that payload's length, roughly.
-    pub(crate) fn best_cut(&self, dictionary: &mut DictionaryEncoder) -> Option<(Cut, usize)> {
+    /// The likely cuts, each with the rough length of its dictionary payload, the shortest first.
+    pub(crate) fn cuts(
+        &self,
+        dictionary: &mut DictionaryEncoder,
+    ) -> impl Iterator<Item = (Cut, usize)> + use<> {
         let bytes = self.plane(0, 1);
         let share = |is_counted: fn(u8) -> bool| {
             let counts = (0..=u8::MAX).zip(bytes.0).filter(|&(byte, _)| is_counted(byte));
@@ -85,12 +88,14 @@ impl<'a> Survey<'a> {
             Some(Cut::Tuples(2)),
         ];
         let (byte_bits, len) = (bytes.entropy_bits(), self.block.len());
-        let estimates = cuts.into_iter().flatten().map(|cut| {
+        let mut estimate = |cut| {
             let census =
                 dictionary.alphabet.count(self.kernel, self.block, self.position, parts(len), cut);
-            (cut, dictionary_len(&census, cut, byte_bits, bytes.total(), len as u32))
-        });
-        estimates.min_by_key(|&(_, len)| len)
+            (dictionary_len(&census, cut, byte_bits, bytes.total(), len as u32), cut)
+        };
+        let mut estimates = cuts.map(|cut| cut.map(&mut estimate));
+        estimates.sort_unstable();
+        estimates.into_iter().flatten().map(|(len, cut)| (cut, len))
     }
 
     /// Whether a quarter of the sample's bytes repeat the one before.
@@ -222,11 +227,14 @@ fn dictionary_len(
         return usize::MAX;
     }
 
-    // Sorting the entries saves the bits of their order. A run is nearly all shared.
-    let spelling_bits = match cut {
+    // Sorting the entries saves the bits of their order. Words share more than that with their
+    // neighbours, and a run is nearly all shared.
+    let unshared_bytes = match cut {
         Cut::Runs => 0,
-        _ => entry_bytes * byte_bits / u64::from(sample_len),
+        Cut::Words => entry_bytes * 7 / 8,
+        Cut::Tuples(_) | Cut::Chars => entry_bytes,
     };
+    let spelling_bits = unshared_bytes * byte_bits / u64::from(sample_len);
     let order_bits = (entries * u64::from(log2(entries as u32))) >> LOG_SHIFT;
     let entry_bits = spelling_bits.saturating_sub(order_bits) + entries * ENTRY_BITS;
     let symbol_bits = (bits >> LOG_SHIFT) * u64::from(len) / u64::from(sample_len);
