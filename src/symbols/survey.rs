@@ -32,8 +32,8 @@ pub(crate) struct Survey<'a> {
     position: u64,
     /// The counts of the sample's bytes, by their offset modulo [`VECTOR_WIDTH`].
     planes: [Histogram; VECTOR_WIDTH],
-    /// The width of the block's records, if it seems to have any.
-    period: Option<u8>,
+    /// The width of the block's elements, if it seems to have any, and of records made of them.
+    periods: [Option<u8>; 2],
 }
 
 impl<'a> Survey<'a> {
@@ -45,11 +45,13 @@ impl<'a> Survey<'a> {
                 plane.0[usize::from(byte)] += 1;
             }
         }
-        let period = kernel.compile_for(
+        let matches = kernel.compile_for(
             #[inline(always)]
-            || find_period(block),
+            || count_matches(block),
         );
-        Self { kernel, block, position, planes, period }
+        let element = find_period(&matches, 1);
+        let record = element.and_then(|element| find_period(&matches, element));
+        Self { kernel, block, position, planes, periods: [element, record] }
     }
 
     /// The numbers of planes that are worth a try, the likelier to win last.
@@ -61,8 +63,10 @@ impl<'a> Survey<'a> {
                 best = (width, bits);
             }
         }
-        let period = self.period.filter(|&period| best.0 % usize::from(period) != 0);
-        (best.0 > 1).then_some(best.0 as u8).into_iter().chain(period)
+        let width = best.0 as u8;
+        let periods =
+            self.periods.into_iter().flatten().filter(move |period| !width.is_multiple_of(*period));
+        (width > 1).then_some(width).into_iter().chain(periods)
     }
 
     /// The likely cuts, each with the rough length of its dictionary payload, the shortest first.
@@ -78,11 +82,14 @@ impl<'a> Survey<'a> {
         let may_be_utf8 = share(is_continuation) >= 2 && share(|byte| byte >= 0xF8) == 0;
         let may_have_runs =
             bytes.0.iter().any(|&count| count > bytes.total() / 4) || self.has_runs();
+        let [element, record] =
+            self.periods.map(|period| period.filter(|period| ![2, 4, 8].contains(period)));
         let cuts = [
             Some(Cut::Words),
             may_be_utf8.then_some(Cut::Chars),
             may_have_runs.then_some(Cut::Runs),
-            self.period.filter(|period| ![2, 4, 8].contains(period)).map(Cut::Tuples),
+            element.map(Cut::Tuples),
+            record.map(Cut::Tuples),
             Some(Cut::Tuples(8)),
             Some(Cut::Tuples(4)),
             Some(Cut::Tuples(2)),
@@ -153,9 +160,9 @@ fn parts(len: usize) -> impl Iterator<Item = Range<usize>> + Clone {
     })
 }
 
-/// The distance at which bytes repeat clearly more often than at others, if there is one.
+/// For each distance, how many of the probed bytes equal the byte that far ahead.
 #[inline(always)]
-fn find_period(block: &[u8]) -> Option<u8> {
+fn count_matches(block: &[u8]) -> [u32; 256] {
     let mut matches = [0_u32; 256];
     for part in parts(block.len()) {
         let Some(probe) = block[part.start..].first_chunk::<{ PERIOD_PROBE_LEN + 256 }>() else {
@@ -171,16 +178,26 @@ fn find_period(block: &[u8]) -> Option<u8> {
             *total += u32::from(count);
         }
     }
-    let at = |period: u8| matches[usize::from(period)];
-    let mean = (2..=u8::MAX).map(at).sum::<u32>() / 254;
-    let best = (2..=u8::MAX).rev().max_by_key(|&period| at(period))?;
-    let (excess, noise) = (at(best) - mean, 4 * at(best).isqrt());
-    if excess <= noise.max(mean / 4) {
-        return None;
-    }
-    // A multiple of the width does as well as the width, and by chance a little better.
-    let enough = at(best) - (excess / 16 + noise).min(excess / 2);
-    (2..=best).find(|&period| best % period == 0 && at(period) >= enough)
+    matches
+}
+
+/// The multiple of `unit` at whose own multiples bytes match clearly more often, if there is one.
+fn find_period(matches: &[u32; 256], unit: u8) -> Option<u8> {
+    // The number of multiples, and the mean of their matches in sixteenths.
+    let comb = |period: u8| {
+        let (teeth, period) = (u64::from(u8::MAX / period), usize::from(period));
+        (teeth, 16 * u64::from(matches[period..].iter().step_by(period).sum::<u32>()) / teeth)
+    };
+    let base = comb(unit).1;
+    let least_excess = base / if unit == 1 { 4 } else { 16 };
+    let candidates = (2..=u8::MAX / unit).filter_map(|factor| {
+        let (teeth, mean) = comb(factor * unit);
+        let excess = mean.checked_sub(base).filter(|&excess| excess > least_excess)?;
+        // The excess must be four standard deviations of a mean of so many counts.
+        let strength = excess * excess * teeth;
+        (strength > 4 * 4 * 16 * mean).then_some((strength, factor * unit))
+    });
+    candidates.max().map(|(_, period)| period)
 }
 
 /// Estimates a dictionary payload's length for `len` bytes, from the census of `sample_len` of them,
