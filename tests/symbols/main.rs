@@ -1,0 +1,14 @@
+//! Symbols wider than a byte: planes, dictionaries, the cuts and `Symbols::Auto`.
+
+#![cfg(feature = "std")]
+
+mod corpus;
+#[path = "../streams/data.rs"]
+mod data;
+mod format;
+mod kinds;
+mod memory;
+mod round_trip;
+mod sizes;
+mod support;
+mod tensor;

@@ -1,0 +1,92 @@
+//! The limits on memory, under an allocator that counts each thread's bytes apart.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::io::Write;
+
+use huffio::{Compressor, Decompressor, Encoder, Symbols};
+
+use crate::support::*;
+use crate::{data, kinds};
+
+thread_local! {
+    /// The bytes held now, and the most held at once.
+    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+struct PerThread;
+
+#[global_allocator]
+static ALLOCATOR: PerThread = PerThread;
+
+fn record(change: isize) {
+    let (now, peak) = HELD.get();
+    HELD.set((now + change, peak.max(now + change)));
+}
+
+// SAFETY: each call goes to `System` unchanged.
+unsafe impl GlobalAlloc for PerThread {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        record(layout.size() as isize);
+        // SAFETY: the caller keeps the contract of `alloc`.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        record(-(layout.size() as isize));
+        // SAFETY: the caller keeps the contract of `dealloc`.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// The most bytes that `work` adds to those that its thread holds.
+fn peak(work: impl FnOnce()) -> usize {
+    HELD.set((0, 0));
+    work();
+    HELD.get().1 as usize
+}
+
+#[test]
+fn the_largest_block_stays_under_32_mib() {
+    let plain = [kinds::serial_words(MIB / 2), data::text(MIB / 2, 1).repeat(7)].concat();
+    for symbols in [Symbols::Words, Symbols::Auto] {
+        let mut frame = Vec::with_capacity(plain.len());
+        let encoding = peak(|| {
+            let mut encoder =
+                Encoder::with_options(&mut frame, options(symbols).block_size(4 * MIB));
+            plain.chunks(8 * KIB).for_each(|piece| encoder.write_all(piece).unwrap());
+            encoder.finish().unwrap();
+        });
+        assert_eq!(first_kind(&frame), DICTIONARY);
+        assert!(encoding <= 30 * MIB, "{symbols:?} holds {encoding} bytes");
+
+        let mut restored = vec![0; plain.len()];
+        let decoding = peak(|| {
+            Decompressor::default().decompress_into(&frame, &mut restored).unwrap();
+        });
+        assert!(restored == plain && decoding <= 2 * plain.len() + 2 * MIB, "{decoding} bytes");
+    }
+}
+
+#[test]
+fn a_small_input_takes_little() {
+    let plain = kinds::log(2000);
+    for symbols in EVERY_VALUE {
+        let held = peak(|| drop(checked_frame(&plain, options(symbols))));
+        assert!(held <= 256 * KIB, "{symbols:?} holds {held} bytes");
+    }
+}
+
+#[test]
+fn a_warm_compressor_allocates_nothing_for_other_data() {
+    let inputs = kinds::all(40 * KIB);
+    let mut frame = vec![0; huffio::max_compressed_len(40 * KIB)];
+    for symbols in [Symbols::Planes(4), Symbols::Tuples(2), Symbols::Words, Symbols::Auto] {
+        let mut compressor = Compressor::new(options(symbols));
+        compressor.compress_into(&[0; 40 * KIB], &mut frame).unwrap();
+        for (name, plain) in &inputs {
+            let held = peak(|| _ = compressor.compress_into(plain, &mut frame).unwrap());
+            assert_eq!(held, 0, "{name} {symbols:?}");
+        }
+    }
+}
