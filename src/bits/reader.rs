@@ -45,6 +45,9 @@ pub struct BitReader<R> {
     /// From the buffer's start: the next bit, and the end of the bits that may be read.
     pos: u64,
     end: u64,
+    /// The next `known` bits, the first on top, and then zeros. It may lag behind the buffer.
+    window: u64,
+    known: u8,
     limit: u64,
     padding_len: u8,
     order: BitOrder,
@@ -65,6 +68,8 @@ impl<R: ByteSource> BitReader<R> {
             base: 0,
             pos: 0,
             end: 0,
+            window: 0,
+            known: 0,
             limit: u64::MAX,
             padding_len: 0,
             order,
@@ -133,16 +138,18 @@ impl<R: ByteSource> BitReader<R> {
         if self.gather(len)? { Ok(()) } else { Err(self.out_of_bits()) }
     }
 
-    /// Reads until `len` bits are in hand or the input ends, and tells which.
+    /// Brings `len` bits into the window, or all that the input has left, and tells which.
     #[inline]
     fn gather(&mut self, len: u8) -> Result<bool, Error> {
+        if len <= self.known { Ok(true) } else { self.gather_more(len) }
+    }
+
+    #[inline(never)]
+    fn gather_more(&mut self, len: u8) -> Result<bool, Error> {
         check_field(0, len)?;
-        while self.in_hand() < u64::from(len) {
-            if !self.fill()? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        while self.in_hand() < u64::from(len) && self.fill()? {}
+        self.load_window();
+        Ok(len <= self.known)
     }
 
     /// Reads the source once, when fewer than 64 bits are in hand. Returns `false` at the end.
@@ -215,6 +222,12 @@ impl<R> BitReader<R> {
     fn find_end(&mut self) {
         let unpadded = (8 * self.filled as u64).saturating_sub(self.padding_len.into());
         self.end = unpadded.min(self.limit.saturating_sub(self.base));
+        self.move_to(self.pos);
+    }
+
+    #[inline]
+    fn move_to(&mut self, pos: u64) {
+        (self.pos, self.window, self.known) = (pos, 0, 0);
     }
 
     pub(crate) fn out_of_bits(&self) -> Error {
@@ -223,7 +236,7 @@ impl<R> BitReader<R> {
 
     /// The number of bits that can be read without touching the source.
     #[inline(always)]
-    pub(crate) fn in_hand(&self) -> u64 {
+    fn in_hand(&self) -> u64 {
         self.end.saturating_sub(self.pos)
     }
 
@@ -231,24 +244,30 @@ impl<R> BitReader<R> {
     #[inline(always)]
     pub(crate) fn advance(&mut self, len: u8) {
         self.pos += u64::from(len);
+        self.window = self.window.unbounded_shl(len.into());
+        self.known = self.known.saturating_sub(len);
     }
 
-    /// The next 64 bits, the first on top, with zeros for those not in hand.
+    /// Some of the next bits, the first on top and zeros after the last, and their number.
     #[inline(always)]
-    pub(crate) fn window(&self) -> u64 {
+    pub(crate) fn window(&self) -> (u64, u8) {
+        (self.window, self.known)
+    }
+
+    /// Brings the window up to 64 bits, or to all that are in hand.
+    #[inline]
+    pub(crate) fn load_window(&mut self) {
         let (byte, skip) = ((self.pos / 8) as usize, self.pos % 8);
         let load = |at| self.order.word(raw::load(&self.buffer, at));
         // The second word repeats seven bytes of the first, and brings the ninth.
         let window = load(byte) << skip | load(byte + 1) >> (8 - skip);
-        match self.in_hand() {
-            known @ 0..64 => window & !(u64::MAX >> known),
-            _ => window,
-        }
+        self.known = self.in_hand().min(64) as u8;
+        self.window = window & !u64::MAX.unbounded_shr(self.known.into());
     }
 
     #[inline(always)]
     fn field(&self, len: u8) -> u64 {
-        self.order.field(self.window().unbounded_shr(64 - u32::from(len)), len)
+        self.order.field(self.window.unbounded_shr(64 - u32::from(len)), len)
     }
 
     /// Lets `read` consume bits in hand through a [`Cursor`], if there are enough to start one.
@@ -260,7 +279,7 @@ impl<R> BitReader<R> {
         if cursor.refill() {
             cursor.advance((self.pos % 8) as u32);
             read(&mut cursor);
-            self.pos = 8 * cursor.next as u64 - u64::from(cursor.known);
+            self.move_to(8 * cursor.next as u64 - u64::from(cursor.known));
         }
     }
 
@@ -286,7 +305,7 @@ impl<R> BitReader<R> {
             self.base -= 8 * lost as u64;
             self.find_end();
         }
-        self.pos = bit_position - self.base;
+        self.move_to(bit_position - self.base);
         Ok(())
     }
 }
@@ -349,7 +368,8 @@ impl<R: ByteSource> std::io::Read for BitReader<R> {
         }
         let len = bytes.len().min((self.in_hand() / 8) as usize);
         for chunk in bytes[..len].chunks_mut(8) {
-            chunk.copy_from_slice(&self.order.word(self.window()).to_be_bytes()[..chunk.len()]);
+            self.load_window();
+            chunk.copy_from_slice(&self.order.word(self.window).to_be_bytes()[..chunk.len()]);
             self.advance(8 * chunk.len() as u8);
         }
         Ok(len)

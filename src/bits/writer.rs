@@ -13,7 +13,8 @@ const DRAIN_BYTES: usize = 32 * 1024;
 
 /// Writes code words and raw bits to any `std::io::Write`, through a buffer of its own.
 ///
-/// **A call that fails has written nothing**, so it can be repeated, after `WouldBlock` for one.
+/// **A call that returns the sink's error has written nothing**, so it can be repeated, after
+/// `WouldBlock` for one.
 /// Short writes and `Interrupted` are handled inside.
 ///
 /// End with [`finish`](Self::finish). Dropping the writer does the same and ignores errors, except
@@ -44,6 +45,8 @@ pub struct BitWriter<W: ByteSink> {
     partial: Accumulator,
     /// The number of bytes that came before the buffer.
     drained: u64,
+    /// An error from the sink that no call has reported yet.
+    refusal: Option<Error>,
     order: BitOrder,
     padding_bit: bool,
 }
@@ -64,6 +67,7 @@ impl<W: ByteSink> BitWriter<W> {
             len: 0,
             partial: Accumulator::default(),
             drained: 0,
+            refusal: None,
             order,
             padding_bit: false,
         }
@@ -159,14 +163,13 @@ impl<W: ByteSink> BitWriter<W> {
         self.sink.as_mut().expect(HAS_SINK)
     }
 
-    /// Runs `write`, which makes batches, and takes them all back if it fails.
-    pub(crate) fn all_or_nothing(
-        &mut self,
-        write: impl FnOnce(&mut Self) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        self.drain_if_full()?;
-        let before = (self.len, self.partial);
-        write(self).inspect_err(|_| (self.len, self.partial) = before)
+    /// Drains a full buffer in the middle of a call, which can no longer fail with nothing written.
+    /// If the sink refuses, the rest of the call goes to the buffer and the error waits.
+    #[inline]
+    pub(crate) fn drain_or_defer(&mut self) {
+        if self.len >= DRAIN_BYTES && self.refusal.is_none() {
+            self.refusal = self.drain().err();
+        }
     }
 
     /// Lets `write` add up to `words` times 64 bits to the buffer. The sink is not touched.
@@ -184,12 +187,19 @@ impl<W: ByteSink> BitWriter<W> {
     }
 
     #[inline]
-    fn drain_if_full(&mut self) -> Result<(), Error> {
+    pub(crate) fn drain_if_full(&mut self) -> Result<(), Error> {
         if self.len >= DRAIN_BYTES { self.drain() } else { Ok(()) }
     }
 
     #[cold]
     fn drain(&mut self) -> Result<(), Error> {
+        match self.refusal.take() {
+            // The sink may have become ready since, and would not say so again.
+            #[cfg(feature = "std")]
+            Some(Error::Io(error)) if error.kind() == std::io::ErrorKind::WouldBlock => {}
+            Some(error) => return Err(error),
+            None => {}
+        }
         self.order.convert(&mut self.buffer[self.converted..self.len]);
         self.converted = self.len;
         let sink = self.sink.as_mut().expect(HAS_SINK);
@@ -207,13 +217,12 @@ impl<W: ByteSink> BitWriter<W> {
 
 const HAS_SINK: &str = "only `finish` takes the sink, and it consumes the writer";
 
-/// Zeroes little more than is needed: the capacity doubles, but untouched pages cost nothing.
 #[cold]
 fn grow(buffer: &mut Vec<u8>, needed: usize) {
-    buffer.resize(needed + buffer.len().clamp(48, 4096), 0);
+    buffer.resize(needed + buffer.len().clamp(48, DRAIN_BYTES / 8), 0);
 }
 
-/// A writer's state, held in registers while a run of code words goes into room made for it.
+/// A writer's state while a run of code words goes into room made for it.
 pub(crate) struct Batch<'a> {
     buffer: &'a mut [u8],
     len: usize,
@@ -221,6 +230,15 @@ pub(crate) struct Batch<'a> {
 }
 
 impl Batch<'_> {
+    /// Runs `write` on a local copy, so that a loop does not store the state at every step.
+    #[inline(always)]
+    pub(crate) fn in_registers<T>(&mut self, write: impl FnOnce(&mut Batch<'_>) -> T) -> T {
+        let mut local = Batch { buffer: self.buffer, len: self.len, partial: self.partial };
+        let result = write(&mut local);
+        (self.len, self.partial) = (local.len, local.partial);
+        result
+    }
+
     /// Writes at most [`WORD_BITS`] bits.
     #[inline(always)]
     pub(crate) fn put(&mut self, bits: u64, len: u32) {
@@ -248,6 +266,7 @@ impl<W: ByteSink> Drop for BitWriter<W> {
         }
         if self.sink.is_some() {
             self.align();
+            self.refusal = None;
             // There is no one to tell; `finish` is the way to see the error.
             let _ = self.flush();
         }

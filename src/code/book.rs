@@ -6,7 +6,7 @@ use core::{fmt, iter};
 
 use super::canonical::{Kraft, LengthCounts, MAX_LEN};
 use super::common::CommonSymbols;
-use super::runs::RunTable;
+use super::runs::LazyRuns;
 use super::table::{DecodeTable, MAX_SYMBOLS};
 use crate::bits::Code;
 use crate::error::Error;
@@ -54,7 +54,7 @@ pub struct CodeBook<S> {
     pub(super) table: DecodeTable,
     /// Shortcuts for slices of small symbols, where the code suits them.
     pub(super) common: Option<CommonSymbols>,
-    pub(super) runs: Option<RunTable>,
+    pub(super) runs: LazyRuns,
     longest: u8,
 }
 
@@ -214,7 +214,7 @@ impl<S> CodeBook<S> {
         table.rebuild_from_codes(in_code_order(&codes), width.min(longest));
 
         let common = CommonSymbols::new::<S>(&codes);
-        let runs = RunTable::new::<S>(&codes);
+        let runs = LazyRuns::new::<S>(&codes);
         Self { symbols, codes, table, common, runs, longest }
     }
 }

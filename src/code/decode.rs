@@ -18,7 +18,7 @@ impl<S> CodeBook<S> {
     /// [`Error::UnassignedCode`], [`Error::OutOfBits`], and the source's. Nothing is consumed.
     #[inline]
     pub fn decode_symbol<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<&S, Error> {
-        let (index, len) = match self.peek_in_hand(reader) {
+        let (index, len) = match self.peek_window(reader) {
             Some(found) => found,
             None => self.peek_symbol(reader)?,
         };
@@ -84,7 +84,8 @@ impl<S> CodeBook<S> {
         let mut done = 1;
         loop {
             done += self.decode_many(reader, &mut symbols[done..]);
-            let Some((place, (index, len))) = symbols.get_mut(done).zip(self.peek_in_hand(reader))
+            reader.load_window();
+            let Some((place, (index, len))) = symbols.get_mut(done).zip(self.peek_window(reader))
             else {
                 return Ok(done);
             };
@@ -120,21 +121,23 @@ impl<S> CodeBook<S> {
         DecodeIter { book: self, reader, ended: false }
     }
 
-    /// The index and length of the next code word, if all of it is in hand.
+    /// The index and length of the next code word, if all of it is in the reader's window.
     #[inline(always)]
-    fn peek_in_hand<R>(&self, reader: &BitReader<R>) -> Option<(usize, u8)> {
-        self.table.lookup(reader.window()).filter(|&(_, len)| u64::from(len) <= reader.in_hand())
+    fn peek_window<R>(&self, reader: &BitReader<R>) -> Option<(usize, u8)> {
+        let (window, known) = reader.window();
+        self.table.lookup(window).filter(|&(_, len)| len <= known)
     }
 
     /// The index and length of the next code word, reading no more often than it must.
-    #[cold]
+    #[inline(never)]
     fn peek_symbol<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<(usize, u8), Error> {
         loop {
-            if let Some(found) = self.peek_in_hand(reader) {
+            reader.load_window();
+            if let Some(found) = self.peek_window(reader) {
                 return Ok(found);
             }
-            let known = reader.in_hand().min(64) as u8;
-            if known > 0 && !self.table.could_continue(reader.window(), known) {
+            let (window, known) = reader.window();
+            if known > 0 && !self.table.could_continue(window, known) {
                 return Err(Error::UnassignedCode { position: reader.bit_position() });
             }
             if !reader.fill()? {
@@ -151,7 +154,7 @@ impl<S> CodeBook<S> {
     {
         let mut done = 0;
         reader.with_cursor(|cursor| {
-            if let Some(runs) = &self.runs {
+            if let Some(runs) = self.runs.get::<S>(&self.codes, symbols.len()) {
                 done = runs.decode(&self.symbols, cursor, symbols);
                 return;
             }

@@ -8,31 +8,32 @@ use crate::bits::{Batch, BitWriter, ByteSink};
 use crate::error::Error;
 
 /// The number of binary searches that run in step, so that their loads overlap.
-const LANES: usize = 4;
+const LANES: usize = 8;
 
 impl<S: Ord> CodeBook<S> {
     /// Writes the code word of each symbol. It does not mark the end, and does not pad.
     ///
-    /// The call writes all or nothing, so the writer buffers its whole output. To keep memory low,
-    /// pass long data a slice at a time.
+    /// If the sink fails partway, the writer buffers the rest and the next call meets the error.
     ///
     /// # Errors
     ///
-    /// [`Error::UnknownSymbol`], and the sink's.
+    /// - [`Error::UnknownSymbol`]. The symbols before its `index` are written, so an escape code can
+    ///   follow them.
+    /// - The sink's. Nothing is written.
     pub fn encode<W: ByteSink>(
         &self,
         symbols: &[S],
         writer: &mut BitWriter<W>,
     ) -> Result<(), Error> {
-        writer.all_or_nothing(|writer| {
-            for (number, chunk) in symbols.chunks(CHUNK).enumerate() {
-                let words = (chunk.len() * usize::from(self.max_length())).div_ceil(64);
-                writer
-                    .batch(words, |batch| self.put_chunk(chunk, batch))
-                    .map_err(|at| Error::UnknownSymbol { index: number * CHUNK + at })?;
-            }
-            Ok(())
-        })
+        writer.drain_if_full()?;
+        for (number, chunk) in symbols.chunks(CHUNK).enumerate() {
+            writer.drain_or_defer();
+            let words = (chunk.len() * usize::from(self.max_length())).div_ceil(64);
+            writer
+                .batch(words, |batch| self.put_chunk(chunk, batch))
+                .map_err(|at| Error::UnknownSymbol { index: number * CHUNK + at })?;
+        }
+        Ok(())
     }
 
     /// Writes the code word of one symbol.
@@ -52,53 +53,43 @@ impl<S: Ord> CodeBook<S> {
         }
     }
 
-    /// This and the next fail with the place of the first unknown symbol.
-    #[inline(always)]
+    /// Fails with the place of the first unknown symbol.
+    #[inline]
     fn put_chunk(&self, chunk: &[S], batch: &mut Batch<'_>) -> Result<(), usize> {
-        let (groups, tail) = chunk.as_chunks::<LANES>();
+        let put_one = |at: usize, batch: &mut Batch<'_>| {
+            self.code(&chunk[at]).map(|code| batch.put_code(code)).ok_or(at)
+        };
         if let (Some(common), Ok(whole)) = (&self.common, chunk.try_into()) {
-            let slots = common.slots(&self.symbols, whole);
-            for (number, (&slots, group)) in slots.as_chunks().0.iter().zip(groups).enumerate() {
-                match common.join(slots) {
-                    Some((bits, len)) => batch.put(bits, len),
-                    None => self.put_group(group, batch).map_err(|at| number * LANES + at)?,
+            return common.put_chunk(&self.symbols, whole, batch, put_one);
+        }
+        batch.in_registers(|batch| {
+            let mut at = 0;
+            for group in chunk.as_chunks::<LANES>().0 {
+                for (index, symbol) in search(&self.symbols, group).into_iter().zip(group) {
+                    if self.symbols.get(index) != Some(symbol) {
+                        return Err(at);
+                    }
+                    batch.put_code(self.codes[index]);
+                    at += 1;
                 }
             }
-            return Ok(());
-        }
-        for (number, group) in groups.iter().enumerate() {
-            self.put_group(group, batch).map_err(|at| number * LANES + at)?;
-        }
-        for (at, symbol) in (groups.len() * LANES..).zip(tail) {
-            batch.put_code(self.code(symbol).ok_or(at)?);
-        }
-        Ok(())
+            (at..chunk.len()).try_for_each(|at| put_one(at, batch))
+        })
     }
+}
 
-    #[inline(always)]
-    fn put_group(&self, group: &[S; LANES], batch: &mut Batch<'_>) -> Result<(), usize> {
-        for (at, (index, symbol)) in self.search(group).into_iter().zip(group).enumerate() {
-            if self.symbols.get(index) != Some(symbol) {
-                return Err(at);
-            }
-            batch.put_code(self.codes[index]);
+/// For each of `group`, the index that it has if it is in the sorted `alphabet`.
+#[inline(never)]
+fn search<S: Ord>(alphabet: &[S], group: &[S; LANES]) -> [usize; LANES] {
+    let mut found = [0; LANES];
+    let mut span = alphabet.len();
+    while span > 1 {
+        let half = span / 2;
+        for (low, symbol) in found.iter_mut().zip(group) {
+            let middle = *low + half;
+            *low = select_unpredictable(*symbol < alphabet[middle], *low, middle);
         }
-        Ok(())
+        span -= half;
     }
-
-    /// For each of `group`, the index that it has if it is in the book.
-    #[inline(always)]
-    fn search(&self, group: &[S; LANES]) -> [usize; LANES] {
-        let mut found = [0; LANES];
-        let mut span = self.symbols.len();
-        while span > 1 {
-            let half = span / 2;
-            for (low, symbol) in found.iter_mut().zip(group) {
-                let middle = *low + half;
-                *low = select_unpredictable(*symbol < self.symbols[middle], *low, middle);
-            }
-            span -= half;
-        }
-        found
-    }
+    found
 }

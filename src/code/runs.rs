@@ -10,9 +10,51 @@ use alloc::vec::Vec;
 use crate::bits::raw::WORD_BITS;
 use crate::bits::{Code, Cursor};
 
-const WIDTH: u8 = 13;
+const WIDTH: u8 = 12;
 const MAX_RUN: usize = 3;
+const MIN_SYMBOLS: usize = 64;
 const LOOKUPS_PER_REFILL: usize = WORD_BITS as usize / WIDTH as usize;
+
+// A refill leaves all 64 bits valid, so the first look-up after the next one need not wait for it.
+const _: () = assert!((LOOKUPS_PER_REFILL + 1) * WIDTH as usize <= 64);
+
+/// A book's run table. It costs more than all the rest of the book, so it waits for a slice long
+/// enough to need it. Without `std` there is no thread-safe way to wait, and it is built at once.
+#[derive(Clone, Debug)]
+pub(super) struct LazyRuns {
+    #[cfg(feature = "std")]
+    table: std::sync::OnceLock<Option<RunTable>>,
+    #[cfg(not(feature = "std"))]
+    table: Option<RunTable>,
+}
+
+#[cfg(feature = "std")]
+impl LazyRuns {
+    pub(super) fn new<S>(_: &[Code]) -> Self {
+        Self { table: std::sync::OnceLock::new() }
+    }
+
+    /// The table, if there is one and it helps to decode `symbols` symbols.
+    #[inline]
+    pub(super) fn get<S>(&self, codes: &[Code], symbols: usize) -> Option<&RunTable> {
+        if symbols < MIN_SYMBOLS {
+            return None;
+        }
+        self.table.get_or_init(|| RunTable::new::<S>(codes)).as_ref()
+    }
+}
+
+#[cfg(not(feature = "std"))]
+impl LazyRuns {
+    pub(super) fn new<S>(codes: &[Code]) -> Self {
+        Self { table: RunTable::new::<S>(codes) }
+    }
+
+    #[inline]
+    pub(super) fn get<S>(&self, _: &[Code], symbols: usize) -> Option<&RunTable> {
+        self.table.as_ref().filter(|_| symbols >= MIN_SYMBOLS)
+    }
+}
 
 /// The code words that lie wholly within some `WIDTH` bits: none if the first is long or unassigned.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,8 +63,7 @@ struct Run {
     count: u8,
 }
 
-/// The lengths are apart from the runs because only they delay the next look-up, and alone they
-/// stay in the fastest cache.
+/// The runs' lengths in bits lie apart, because the next look-up waits for them alone.
 #[derive(Clone, Debug)]
 pub(super) struct RunTable {
     lens: Box<[u8; 1 << WIDTH]>,
@@ -31,7 +72,7 @@ pub(super) struct RunTable {
 
 impl RunTable {
     /// Returns `None` if the method does not suit the symbol type or the code.
-    pub(super) fn new<S>(codes: &[Code]) -> Option<Self> {
+    fn new<S>(codes: &[Code]) -> Option<Self> {
         // Every look-up stores three symbols, needed or not, so they must be cheap to clone.
         let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
         let pairs_fit = codes.iter().any(|code| code.len() <= WIDTH / 2);
@@ -65,13 +106,15 @@ impl RunTable {
 
     /// Decodes until a code word is not in the table, or the input or `out` is nearly used up.
     /// Returns the number of symbols; a few places after them may be overwritten too.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn decode<S: Clone>(
         &self,
         alphabet: &[S],
         cursor: &mut Cursor<'_>,
         out: &mut [S],
     ) -> usize {
+        let (lens, runs) = (&*self.lens, &*self.runs);
+        let mut prefix = (cursor.window() >> (64 - WIDTH)) as usize;
         let mut done = 0;
         while let Some(room) = out[done..].first_chunk_mut::<{ MAX_RUN * LOOKUPS_PER_REFILL }>() {
             if !cursor.refill() {
@@ -80,9 +123,9 @@ impl RunTable {
             // An empty run consumes nothing and so repeats, and one test at the end finds it.
             let (mut filled, mut count) = (0, 0);
             for _ in 0..LOOKUPS_PER_REFILL {
-                let prefix = (cursor.window() >> (64 - WIDTH)) as usize;
-                cursor.advance(self.lens[prefix].into());
-                let run = &self.runs[prefix];
+                cursor.advance(lens[prefix].into());
+                let run = &runs[prefix];
+                prefix = (cursor.window() >> (64 - WIDTH)) as usize;
                 for (place, &index) in room[filled..][..MAX_RUN].iter_mut().zip(&run.indices) {
                     place.clone_from(&alphabet[usize::from(index)]);
                 }
