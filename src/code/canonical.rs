@@ -80,11 +80,6 @@ impl LengthCounts {
     }
 }
 
-/// Checks `lengths` against Kraft's inequality.
-pub(crate) fn kraft(lengths: &[u8]) -> Kraft {
-    LengthCounts::new(lengths).kraft()
-}
-
 /// Calls `visit(index, code, len)` for each index that has a code, in the order of the indices.
 ///
 /// `lengths` is not over-subscribed.

@@ -70,8 +70,8 @@ impl CommonSymbols {
         let slots = self.slots(alphabet, chunk);
         let mut done = self.put_groups(&slots, batch);
         while done < CHUNK {
-            for at in done..done + GROUP {
-                match self.codes[usize::from(slots[at])] {
+            for (at, &slot) in (done..).zip(&slots[done..][..GROUP]) {
+                match self.codes[usize::from(slot)] {
                     RARE => put_rare(at, batch)?,
                     short => put_top(batch, short, short as u16),
                 }

@@ -154,7 +154,7 @@ impl<S> CodeBook<S> {
     {
         let mut done = 0;
         reader.with_cursor(|cursor| {
-            if let Some(runs) = self.runs.get::<S>(&self.codes, symbols.len()) {
+            if let Some(runs) = self.runs.get(&self.codes, symbols.len()) {
                 done = runs.decode(&self.symbols, cursor, symbols);
                 return;
             }

@@ -198,7 +198,7 @@ mod tests {
     use alloc::vec;
 
     use super::*;
-    use crate::code::canonical::{Kraft, kraft};
+    use crate::code::canonical::{Kraft, LengthCounts};
 
     /// The cost of package-merge as the textbooks give it.
     fn plain_cost(weights: &[u64], max_len: u8) -> u128 {
@@ -229,7 +229,7 @@ mod tests {
             for max_len in [tightest, tightest + 1, tightest + 2 + (random() % 20) as u8, 64] {
                 let mut lengths = vec![0; symbols];
                 builder.build(&weights, max_len, &mut lengths);
-                assert_eq!(kraft(&lengths), Kraft::Complete);
+                assert_eq!(LengthCounts::new(&lengths).kraft(), Kraft::Complete);
                 assert!(lengths[0] <= max_len && lengths.iter().rev().is_sorted());
                 let cost = weights.iter().zip(&lengths).map(|(&w, &l)| w as u128 * l as u128);
                 assert_eq!(cost.sum::<u128>(), plain_cost(&weights, max_len), "{weights:?}");

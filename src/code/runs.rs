@@ -4,8 +4,9 @@
 //! get more from each.
 
 use alloc::boxed::Box;
-use alloc::vec;
 use alloc::vec::Vec;
+#[cfg(feature = "std")]
+use std::sync::OnceLock;
 
 use crate::bits::raw::WORD_BITS;
 use crate::bits::{Code, Cursor};
@@ -23,37 +24,39 @@ const _: () = assert!((LOOKUPS_PER_REFILL + 1) * WIDTH as usize <= 64);
 #[derive(Clone, Debug)]
 pub(super) struct LazyRuns {
     #[cfg(feature = "std")]
-    table: std::sync::OnceLock<Option<RunTable>>,
+    table: OnceLock<Option<RunTable>>,
     #[cfg(not(feature = "std"))]
     table: Option<RunTable>,
 }
 
-#[cfg(feature = "std")]
 impl LazyRuns {
-    pub(super) fn new<S>(_: &[Code]) -> Self {
-        Self { table: std::sync::OnceLock::new() }
+    pub(super) fn new<S>(codes: &[Code]) -> Self {
+        #[cfg(feature = "std")]
+        let table = if suits::<S>(codes) { OnceLock::new() } else { None.into() };
+        #[cfg(not(feature = "std"))]
+        let table = suits::<S>(codes).then(|| RunTable::new(codes));
+        Self { table }
     }
 
-    /// The table, if there is one and it helps to decode `symbols` symbols.
+    /// The table for the book's `codes`, if there is one and it helps with this many `symbols`.
     #[inline]
-    pub(super) fn get<S>(&self, codes: &[Code], symbols: usize) -> Option<&RunTable> {
+    #[cfg_attr(not(feature = "std"), expect(unused_variables))]
+    pub(super) fn get(&self, codes: &[Code], symbols: usize) -> Option<&RunTable> {
         if symbols < MIN_SYMBOLS {
             return None;
         }
-        self.table.get_or_init(|| RunTable::new::<S>(codes)).as_ref()
+        #[cfg(feature = "std")]
+        let table = self.table.get_or_init(|| Some(RunTable::new(codes)));
+        #[cfg(not(feature = "std"))]
+        let table = &self.table;
+        table.as_ref()
     }
 }
 
-#[cfg(not(feature = "std"))]
-impl LazyRuns {
-    pub(super) fn new<S>(codes: &[Code]) -> Self {
-        Self { table: RunTable::new::<S>(codes) }
-    }
-
-    #[inline]
-    pub(super) fn get<S>(&self, _: &[Code], symbols: usize) -> Option<&RunTable> {
-        self.table.as_ref().filter(|_| symbols >= MIN_SYMBOLS)
-    }
+fn suits<S>(codes: &[Code]) -> bool {
+    // Every look-up stores three symbols, needed or not, so they must be cheap to clone.
+    let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
+    cheap && codes.len() <= 256 && codes.iter().any(|code| code.len() <= WIDTH / 2)
 }
 
 /// The code words that lie wholly within some `WIDTH` bits: none if the first is long or unassigned.
@@ -71,22 +74,12 @@ pub(super) struct RunTable {
 }
 
 impl RunTable {
-    /// Returns `None` if the method does not suit the symbol type or the code.
-    fn new<S>(codes: &[Code]) -> Option<Self> {
-        // Every look-up stores three symbols, needed or not, so they must be cheap to clone.
-        let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
-        let pairs_fit = codes.iter().any(|code| code.len() <= WIDTH / 2);
-        if !cheap || !pairs_fit || codes.len() > 256 {
-            return None;
-        }
+    fn new(codes: &[Code]) -> Self {
         let mut by_length: Vec<(Code, u8)> = codes.iter().copied().zip(0..=u8::MAX).collect();
         by_length.sort_unstable_by_key(|(code, _)| code.len());
-        let mut table = Self {
-            lens: vec![0; 1 << WIDTH].try_into().ok()?,
-            runs: vec![Run::default(); 1 << WIDTH].try_into().ok()?,
-        };
+        let mut table = Self { lens: Box::new([0; _]), runs: Box::new([Run::default(); _]) };
         table.extend(&by_length, Run::default(), 0, WIDTH);
-        Some(table)
+        table
     }
 
     /// Adds each code word that fits to `run`, which holds the `1 << spare` entries from `start`.
