@@ -1,0 +1,52 @@
+//! The `inspect` example.
+
+use clap::Parser;
+
+use crate::support::SENTENCE;
+
+#[expect(dead_code, reason = "its `main` is not called")]
+#[path = "../../examples/inspect.rs"]
+mod example;
+
+fn inspect(content: impl AsRef<[u8]>, options: &[&str]) -> Result<String, String> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, content).unwrap();
+    let args = [&["inspect", file.path().to_str().unwrap()], options].concat();
+    let mut out = Vec::new();
+    example::run(&example::Args::try_parse_from(args).unwrap(), &mut out)
+        .map_err(|e| format!("{e:#}"))?;
+    Ok(String::from_utf8(out).unwrap())
+}
+
+#[test]
+fn the_report_is_the_one_in_the_docs() {
+    let report = inspect(SENTENCE, &[]).unwrap();
+    assert!(report.contains("7 bytes (56 bits)"));
+    assert!(include_str!("../../docs/codebook.md").contains(&report), "{report}");
+}
+
+#[test]
+fn symbols_are_bytes_characters_or_words() {
+    for (unit, count, label) in [
+        ("bytes", "12 (5 distinct)", r"'\xc3'"),
+        ("chars", "9 (4 distinct)", "'é'"),
+        ("words", "5 (3 distinct)", "\"éa\""),
+    ] {
+        let report = inspect("éa, éa éa", &["--by", unit]).unwrap();
+        assert!(report.contains(count) && report.contains(label), "{report}");
+    }
+    assert!(inspect("", &[]).unwrap().contains("0 (0 distinct)"));
+}
+
+#[test]
+fn the_tree_comes_alone_and_has_counts_on_request() {
+    let tree = inspect(SENTENCE, &["--dot"]).unwrap();
+    assert!(tree.starts_with("digraph") && tree.ends_with("}\n") && !tree.contains("19"));
+    assert!(inspect(SENTENCE, &["--dot", "--counts"]).unwrap().contains("n [label=\"19\"]"));
+}
+
+#[test]
+fn bad_input_is_named() {
+    assert!(inspect(b"a\xff", &["--by", "words"]).unwrap_err().contains("not UTF-8"));
+    assert!(inspect(SENTENCE, &["--max-length", "3"]).unwrap_err().contains("they need 4"));
+}

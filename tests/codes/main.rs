@@ -1,0 +1,23 @@
+//! `CodeBook`, `BitWriter` and `BitReader`, through the public API.
+//!
+//! What is not marked otherwise also runs with `--no-default-features`.
+
+mod bits;
+mod building;
+mod coding;
+mod listing;
+mod optimal;
+mod saved;
+mod support;
+
+mod deflate;
+mod jpeg;
+
+#[cfg(feature = "std")]
+mod classic;
+#[cfg(feature = "std")]
+mod faults;
+#[cfg(feature = "std")]
+mod hpack;
+#[cfg(feature = "std")]
+mod inspect;
