@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::portable;
-use super::shuffles::{Control, JOIN, MERGE, PARTITION, SPREAD};
+use super::shuffles::{JOIN, PARTITION, SPREAD};
 use super::stride::{Mask, STRIDE, Stride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
@@ -208,47 +208,93 @@ pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [St
     let len = dst.len() * STRIDE;
     match zeros {
         Zeros::Constant(byte) => merge_over(masks, ones, dst, |ones, _, control| {
-            _mm_blendv_epi8(ones, _mm_set1_epi8(byte as i8), control)
+            _mm256_blendv_epi8(ones, _mm256_set1_epi8(byte as i8), control)
         }),
         Zeros::Bytes(zeros) => {
             let zeros = zeros[..len].as_ptr();
-            merge_over(masks, ones, dst, |ones, at, control| {
-                // SAFETY: `merge_over` keeps `at` 16 bytes short of `len`.
-                let next = unsafe { _mm_loadu_si128(zeros.add(at).cast()) };
-                _mm_or_si128(
-                    ones,
-                    _mm_shuffle_epi8(next, _mm_xor_si128(control, _mm_set1_epi8(-1))),
-                )
+            let flipped_positions = load_twice(&core::array::from_fn(|at| 0x80 | at as u8));
+            merge_over(masks, ones, dst, |ones, [low, high], control| {
+                // SAFETY: `merge_over` keeps both positions 16 bytes short of `len`.
+                let next = unsafe { _mm256_loadu2_m128i(zeros.add(high).cast(), zeros.add(low).cast()) };
+                _mm256_or_si256(ones, _mm256_shuffle_epi8(next, _mm256_sub_epi8(flipped_positions, control)))
             });
         }
     }
 }
 
-/// Places the ones, and has `add_zeros` fill the gaps from a position in the zeros and the control.
+/// Places the ones, and has `add_zeros` fill the gaps, given the control and each half's position
+/// in the zeros.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 fn merge_over(
     masks: &[Mask],
     ones: &[u8],
     dst: &mut [Stride],
-    add_zeros: impl Fn(__m128i, usize, __m128i) -> __m128i,
+    add_zeros: impl Fn(__m256i, [usize; 2], __m256i) -> __m256i,
 ) {
     let ones = ones[..dst.len() * STRIDE].as_ptr();
-    let entry = |table: &[Control; 256], mask: u8| load_half(&table[usize::from(mask)].0);
-    let mut taken = 0;
-    for (index, (mask, dst)) in masks.iter().zip(dst).enumerate() {
-        let quarters = mask.as_chunks::<2>().0.iter().zip(dst.as_chunks_mut::<16>().0);
-        for (quarter, (mask, dst)) in quarters.enumerate() {
-            let control = _mm_add_epi8(entry(&MERGE[0], mask[0]), entry(&MERGE[1], mask[1]));
-            let done = index * STRIDE + quarter * 16;
-            // SAFETY: at most `done` bytes are taken, so 16 more end within the checked length.
-            let next = unsafe { _mm_loadu_si128(ones.add(taken).cast()) };
-            let merged = add_zeros(_mm_shuffle_epi8(next, control), done - taken, control);
-            // SAFETY: `dst` is 16 bytes, and the store needs no alignment.
-            unsafe { _mm_storeu_si128(dst.as_mut_ptr().cast(), merged) };
-            taken += u16::from_le_bytes(*mask).count_ones() as usize;
+    let (mut done, mut taken) = (0, 0);
+    let mut merge_stride = |mask: Mask, controls: [__m256i; 2], dst: &mut Stride| {
+        let bits = u64::from_le_bytes(mask);
+        let before = [0, bits << 48, bits << 32, bits << 16].map(|bits| bits.count_ones() as usize);
+        for (half, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
+            let (low, high) = (taken + before[2 * half], taken + before[2 * half + 1]);
+            // SAFETY: each position is at most the count of bytes before its 16 of `dst`, so 16
+            // more end within the checked length.
+            let next = unsafe { _mm256_loadu2_m128i(ones.add(high).cast(), ones.add(low).cast()) };
+            let zeros_at = [done + 32 * half - low, done + 32 * half + 16 - high];
+            store(dst, add_zeros(_mm256_shuffle_epi8(next, controls[half]), zeros_at, controls[half]));
         }
+        (done, taken) = (done + STRIDE, taken + bits.count_ones() as usize);
+    };
+    let (mask_pairs, last_mask) = masks[..dst.len()].as_chunks::<2>();
+    let (dst_pairs, last_dst) = dst.as_chunks_mut::<2>();
+    for (masks, [first, second]) in mask_pairs.iter().zip(dst_pairs) {
+        let controls = merge_controls(load_twice(&masks.as_flattened().as_chunks().0[0]));
+        merge_stride(masks[0], controls[0], first);
+        merge_stride(masks[1], controls[1], second);
     }
+    if let ([mask], [dst]) = (last_mask, last_dst) {
+        merge_stride(*mask, merge_controls(_mm256_set1_epi64x(i64::from_le_bytes(*mask)))[0], dst);
+    }
+}
+
+/// For each place in a nibble, and each nibble: the 1 bits below that place, plus 0x80 if it is 0.
+const IN_NIBBLE: [[u8; 16]; 4] = {
+    let mut table = [[0; 16]; 4];
+    let mut entry = 0_usize;
+    while entry < 64 {
+        let (place, nibble) = (entry / 16, entry % 16);
+        let below = (nibble % (1 << place)).count_ones() as u8;
+        table[place][nibble] = if nibble >> place & 1 == 1 { below } else { below | 0x80 };
+        entry += 1;
+    }
+    table
+};
+
+/// The controls for two strides, from their masks in each half of `masks`. Each byte counts the
+/// 1 bits before it among its 16, and has its top bit set if its own bit is 0.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn merge_controls(masks: __m256i) -> [[__m256i; 2]; 2] {
+    const ONES_IN_NIBBLE: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
+    // Each half of the register takes every other 16 bits, as a nibble in each byte.
+    let deal: [u8; 32] = core::array::from_fn(|at| match at % 2 {
+        0 => (at % 16 / 4 * 4 + at % 4 / 2 + at / 16 * 2) as u8,
+        _ => 0x80,
+    });
+    let bytes = _mm256_shuffle_epi8(masks, load(&deal));
+    let nibbles = _mm256_and_si256(_mm256_or_si256(bytes, _mm256_slli_epi16::<4>(bytes)), _mm256_set1_epi8(15));
+    let counts = _mm256_shuffle_epi8(load_twice(&ONES_IN_NIBBLE), nibbles);
+    let before = _mm256_mullo_epi32(counts, _mm256_set1_epi32(0x0101_0100));
+
+    let at = |place: usize| _mm256_add_epi8(_mm256_shuffle_epi8(load_twice(&IN_NIBBLE[place]), nibbles), before);
+    let (a, b, c, d) = (at(0), at(1), at(2), at(3));
+    let interleave = |ab, cd| [_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd)];
+    [
+        interleave(_mm256_unpacklo_epi8(a, b), _mm256_unpacklo_epi8(c, d)),
+        interleave(_mm256_unpackhi_epi8(a, b), _mm256_unpackhi_epi8(c, d)),
+    ]
 }
 
 #[target_feature(enable = "avx2")]

@@ -32,4 +32,4 @@ mod transpose;
 
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
-pub(crate) use stride::{PACKED_SLACK, STRIDE, Stride, StrideBuffer, Zeros};
+pub(crate) use stride::{Mask, PACKED_SLACK, STRIDE, StrideBuffer, Zeros};

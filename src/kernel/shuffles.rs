@@ -32,6 +32,7 @@ pub(super) static PARTITION: [Control; 256] = {
 /// Where the mask has a 1 it holds an index into the ones; elsewhere, the complement of an index
 /// into the zeros. The high half of the first entry is its count of 1 bits, which moves both kinds
 /// of index in the second entry to their place.
+#[cfg(target_arch = "aarch64")]
 pub(super) static MERGE: [[Control; 256]; 2] = {
     let mut table = [[Control([0; 16]); 256]; 2];
     let mut entry = 0;

@@ -12,6 +12,9 @@ use crate::error::Damage;
 /// The longest code word that the stored form can describe, in bits.
 pub(super) const MAX_LEN: u8 = 15;
 
+/// The size of an array that a length indexes.
+pub(super) const LENGTHS: usize = MAX_LEN as usize + 1;
+
 /// The longest code word of the length code, in bits.
 const MAX_LENGTH_CODE_LEN: u8 = 7;
 
@@ -44,6 +47,31 @@ impl ByteCode {
         &self.lengths[..self.count]
     }
 
+    /// Whether all 256 values have codes of 8 bits.
+    #[inline(always)]
+    pub(super) fn is_identity(&self) -> bool {
+        self.count == 256 && self.lengths == [8; 256]
+    }
+
+    /// The number of codes of each length, unless [`is_identity`](Self::is_identity).
+    #[inline(always)]
+    pub(super) fn counts(&self) -> [u8; LENGTHS] {
+        self.lengths().iter().map(|&len| one_at(len)).sum::<Counters>().to_le_bytes()
+    }
+
+    /// Writes the symbols in canonical order: by length, and then by value.
+    #[inline(always)]
+    pub(super) fn sort_symbols(&self, counts: &[u8; LENGTHS], sorted: &mut [u8]) {
+        let sorted = &mut sorted[..256];
+        // The product sums the counts of all shorter lengths. A counter overflows only when it has
+        // passed the last symbol, and then into lengths that no symbol has.
+        let mut next = Counters::from_le_bytes(*counts).wrapping_mul((Counters::MAX / 255) << 8);
+        for (&symbol, &len) in self.symbols().iter().zip(self.lengths()) {
+            sorted[usize::from(next.to_le_bytes()[usize::from(len) % LENGTHS])] = symbol;
+            next = next.wrapping_add(one_at(len));
+        }
+    }
+
     /// Writes the stored form, which is under 400 bytes, and returns its length.
     #[inline(always)]
     pub(super) fn write(&self, builder: &mut LengthBuilder, out: &mut [u8]) -> usize {
@@ -69,7 +97,6 @@ impl ByteCode {
 
     #[inline(always)]
     fn write_lengths(&self, builder: &mut LengthBuilder, fields: &mut FieldWriter<'_>) {
-        const LENGTHS: usize = MAX_LEN as usize + 1;
         let shortest = usize::from(self.lengths().iter().copied().min().unwrap_or(0));
         let longest = usize::from(self.lengths().iter().copied().max().unwrap_or(0));
         fields.put((shortest << 4 | longest) as u64, 8);
@@ -77,11 +104,9 @@ impl ByteCode {
             return;
         }
 
+        let counts = self.counts();
         // Each key is how often a length is used, above the length itself.
-        let mut keys: [u64; LENGTHS] = core::array::from_fn(|len| len as u64);
-        for &len in self.lengths() {
-            keys[usize::from(len) % LENGTHS] += LENGTHS as u64;
-        }
+        let mut keys: [u64; LENGTHS] = core::array::from_fn(|len| (usize::from(counts[len]) * LENGTHS + len) as u64);
         let keys = &mut keys[shortest..=longest];
         keys.sort_unstable();
         let keys = &keys[keys.partition_point(|&key| key < LENGTHS as u64)..];
@@ -151,7 +176,7 @@ impl ByteCode {
             return Ok(());
         }
 
-        let mut length_code = [0; MAX_LEN as usize + 1];
+        let mut length_code = [0; LENGTHS];
         for len in &mut length_code[shortest..=longest] {
             *len = fields.take(3) as u8;
         }
@@ -170,6 +195,25 @@ impl ByteCode {
         }
         Ok(())
     }
+}
+
+/// One byte-wide counter for each length. They stay in registers: in memory each increment would
+/// wait for the one before, as neighbours often share a length.
+type Counters = u128;
+
+/// What adds one to the counter for `len`.
+#[inline(always)]
+fn one_at(len: u8) -> Counters {
+    static ONES: [Counters; LENGTHS] = {
+        let mut ones = [1; LENGTHS];
+        let mut len = 0;
+        while len < LENGTHS {
+            ones[len] <<= 8 * len;
+            len += 1;
+        }
+        ones
+    };
+    ONES[usize::from(len) % LENGTHS]
 }
 
 struct FieldWriter<'a> {

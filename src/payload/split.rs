@@ -10,8 +10,10 @@ const UNIT_LEN: usize = 16 << 10;
 /// The shortest run of one value that gets a segment to itself.
 const MIN_RUN_LEN: usize = 2 << 10;
 
-/// What a new code must save, in bits, for the time that it takes to build at both ends.
+/// What a new code must save, in bits, for the time that it takes to build at both ends: a fixed
+/// part, and a part for each symbol.
 const SPLIT_PENALTY_BITS: u64 = 1500;
+const SPLIT_PENALTY_BITS_PER_SYMBOL: u64 = 10;
 
 /// What a stored code takes for each symbol, in bits, roughly.
 pub(super) const CODE_BITS_PER_SYMBOL: u64 = 3;
@@ -84,7 +86,7 @@ impl Stretch {
         let joined = Self::new(self.len + next.len, counts, false);
         let apart = self.entropy_bits + next.entropy_bits + joined.counts.chance_bits();
         let saving = joined.entropy_bits.saturating_sub(apart) * SAMPLE_STEP as u64;
-        let cost = SPLIT_PENALTY_BITS + CODE_BITS_PER_SYMBOL * u64::from(next.counts.distinct());
+        let cost = SPLIT_PENALTY_BITS + (CODE_BITS_PER_SYMBOL + SPLIT_PENALTY_BITS_PER_SYMBOL) * u64::from(next.counts.distinct());
         if saving <= cost {
             *self = joined;
         }

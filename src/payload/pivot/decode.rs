@@ -44,6 +44,7 @@ impl PivotDecoder {
     }
 
     /// Decodes `len` symbols to the front of `out`, and may overwrite the bytes after them.
+    #[inline(always)]
     pub(in crate::payload) fn decode(
         &mut self,
         kernel: Kernel,
@@ -85,7 +86,7 @@ impl PivotDecoder {
 }
 
 /// Fills `places` for a chunk of `count` symbols, and returns the length of its data.
-#[inline]
+#[inline(always)]
 fn place_nodes(
     kernel: Kernel,
     tree: &Tree,

@@ -1,7 +1,7 @@
 //! Encodes the pivot layout: turns bytes into ranks, then partitions them from the root down.
 
 use super::tree::{CHUNK_LEN, MAX_NODES, Shape, Tree, level_room};
-use crate::kernel::{Kernel, STRIDE, Stride, StrideBuffer};
+use crate::kernel::{Kernel, Mask, STRIDE, StrideBuffer};
 use crate::payload::byte_code::ByteCode;
 
 /// The tree, with its symbols numbered from left to right. A branch then needs one comparison.
@@ -13,6 +13,7 @@ struct Ranks {
 }
 
 impl Ranks {
+    #[inline(always)]
     fn new(tree: Tree) -> Self {
         let (mut rank_of, mut lowest, mut rank) = ([0; 256], [0; MAX_NODES], 0_u8);
         for (index, node) in tree.nodes().iter().enumerate() {
@@ -57,6 +58,7 @@ impl PivotEncoder {
     /// Writes `data` at the front of `out` and returns the length, unless that would exceed `room`.
     ///
     /// Every byte of `data` has a code, and `out` holds 128 bytes more than `room`.
+    #[inline(always)]
     pub(in crate::payload) fn encode(
         &mut self,
         kernel: Kernel,
@@ -80,6 +82,7 @@ impl PivotEncoder {
     }
 
     /// Writes the data of every node, for the `count` ranks at the root.
+    #[inline(always)]
     fn write_nodes(
         &mut self,
         kernel: Kernel,
@@ -113,30 +116,24 @@ impl PivotEncoder {
                 return None;
             }
 
-            // Filling the last stride with the node's lowest rank makes all padding bits zeros.
-            let side = &mut level[index % 2][usize::from(places[index].slot)..];
-            let src: &[Stride] = pad(side, count, ranks.lowest[index]);
+            let side = &level[index % 2][usize::from(places[index].slot)..];
+            let src = &side.as_chunks().0[..count.div_ceil(STRIDE)];
             match node.shape {
                 Shape::Group { width, .. } => {
-                    kernel.pack(src, ranks.lowest[index], usize::from(width), out)
+                    kernel.pack(src, ranks.lowest[index], usize::from(width), out);
+                    out[bits / 8] &= (1 << (bits % 8)) - 1;
                 }
                 Shape::Branch { zeros: child } => {
                     let child = usize::from(child);
                     let [ones, zeros] = &mut below;
-                    let zeros =
-                        ranks.tree.lone_symbol(child).is_none().then(|| &mut zeros[zeros_at..]);
-                    let zeros_room = if zeros.is_some() { count } else { 0 };
-                    let masks = &mut out.as_chunks_mut().0[..src.len()];
-                    let taken = kernel.partition(
-                        src,
-                        ranks.lowest[child + 1],
-                        masks,
-                        zeros,
-                        &mut ones[ones_at..],
-                    );
+                    let has_zeros = ranks.tree.lone_symbol(child).is_none();
+                    let zeros = has_zeros.then(|| &mut zeros[zeros_at..]);
+                    let (pivot, masks) = (ranks.lowest[child + 1], &mut out.as_chunks_mut().0[..src.len()]);
+                    let taken = kernel.partition(src, pivot, masks, zeros, &mut ones[ones_at..]);
+                    let taken = taken - clear_surplus(masks, count);
                     places[child] = Place { count: (count - taken) as u16, slot: zeros_at as u16 };
                     places[child + 1] = Place { count: taken as u16, slot: ones_at as u16 };
-                    zeros_at += zeros_room.saturating_sub(taken).next_multiple_of(STRIDE);
+                    zeros_at += if has_zeros { (count - taken).next_multiple_of(STRIDE) } else { 0 };
                     ones_at += taken.next_multiple_of(STRIDE);
                 }
             }
@@ -145,15 +142,12 @@ impl PivotEncoder {
     }
 }
 
-/// The first `count` bytes as whole strides, with `filler` in the rest of the last one.
+/// Clears the bits after the first `count`, which come from stale bytes. Returns how many were 1.
 #[inline(always)]
-fn pad(bytes: &mut [u8], count: usize, filler: u8) -> &[Stride] {
-    let strides = &mut bytes.as_chunks_mut::<STRIDE>().0[..count.div_ceil(STRIDE)];
-    if let Some(last) = strides.get_mut(count / STRIDE) {
-        let used = (count % STRIDE) as u8;
-        for (at, byte) in (0..).zip(last) {
-            *byte = if at < used { *byte } else { filler };
-        }
-    }
-    strides
+fn clear_surplus(masks: &mut [Mask], count: usize) -> usize {
+    let Some(last) = masks.get_mut(count / STRIDE) else { return 0 };
+    let bits = u64::from_le_bytes(*last);
+    let surplus = bits & (u64::MAX << (count % STRIDE));
+    *last = (bits ^ surplus).to_le_bytes();
+    surplus.count_ones() as usize
 }

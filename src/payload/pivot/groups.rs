@@ -8,11 +8,9 @@
 use super::tree::CHUNK_LEN;
 use crate::code::canonical;
 use crate::code::lengths::LengthBuilder;
-use crate::payload::byte_code::MAX_LEN;
+use crate::payload::byte_code::{LENGTHS, MAX_LEN};
 use crate::payload::histogram::{LOG_SHIFT, log2};
 use crate::payload::weights::Weights;
-
-const LENGTHS: usize = MAX_LEN as usize + 1;
 
 /// One bit, in the fixed point of every price here.
 const BIT: i64 = 1 << LOG_SHIFT;

@@ -2,10 +2,10 @@
 
 use crate::error::Damage;
 use crate::kernel::STRIDE;
-use crate::payload::byte_code::{ByteCode, MAX_LEN};
+use crate::payload::byte_code::{ByteCode, LENGTHS};
 
 /// Symbols in a chunk. It is fixed by the format.
-pub(super) const CHUNK_LEN: usize = 16 << 10;
+pub(super) const CHUNK_LEN: usize = 32 << 10;
 
 /// A length with `n` codes makes a group for each 1 bit of `n`. Fifteen lengths and 256 codes can
 /// make at most 61 groups, which need 60 branches.
@@ -20,8 +20,6 @@ const MAX_LEVEL_NODES: usize = 8 + MAX_NODES / 4;
 pub(super) const fn level_room(len: usize) -> usize {
     2 * len.next_multiple_of(STRIDE) + MAX_LEVEL_NODES * STRIDE
 }
-
-const LEVELS: usize = MAX_LEN as usize + 1;
 
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
@@ -50,19 +48,16 @@ impl Tree {
     /// Builds the tree of a complete code.
     #[inline(always)]
     pub(super) fn new(code: &ByteCode) -> Result<Self, Damage> {
-        let mut counts = [0_u32; LEVELS];
-        for &len in code.lengths() {
-            counts[usize::from(len) % LEVELS] += 1;
-        }
-        if counts[8] == 256 {
+        if code.is_identity() {
             return Err(Damage("a pivot segment's code gives every byte value 8 bits"));
         }
 
+        let counts = code.counts();
         // For each length, where its symbols start; for each depth, a bit for each group's width.
-        let (mut starts, mut widths, mut start) = ([0; LEVELS], [0_u8; LEVELS], 0);
+        let (mut starts, mut widths, mut start) = ([0; LENGTHS], [0_u8; LENGTHS], 0);
         for (len, &count) in counts.iter().enumerate() {
             starts[len] = start;
-            start += count;
+            start += u32::from(count);
             for width in one_bits(count) {
                 widths[len - width] |= 1 << width;
             }
@@ -70,17 +65,12 @@ impl Tree {
 
         let blank = Node { shape: Shape::Branch { zeros: 0 }, depth: 0 };
         let mut tree = Self { nodes: [blank; MAX_NODES], node_count: 0, symbols: [0; 256 + 128] };
-        let mut next = starts;
-        for (&symbol, &len) in code.symbols().iter().zip(code.lengths()) {
-            let next = &mut next[usize::from(len) % LEVELS];
-            tree.symbols[*next as usize % 256] = symbol;
-            *next += 1;
-        }
+        code.sort_symbols(&counts, &mut tree.symbols);
 
         let (mut depth, mut promised) = (0, 1);
         while tree.node_count < promised {
             let level_end = promised;
-            for width in one_bits(u32::from(widths[depth])) {
+            for width in one_bits(widths[depth]) {
                 let first = starts[depth + width] as u8;
                 starts[depth + width] += 1 << width;
                 tree.push(Shape::Group { width: width as u8, first }, depth);
@@ -123,7 +113,7 @@ impl Tree {
 
 /// The positions of the 1 bits of `bits`, lowest first.
 #[inline(always)]
-fn one_bits(mut bits: u32) -> impl Iterator<Item = usize> {
+fn one_bits(mut bits: u8) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
         let position = (bits != 0).then_some(bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);
