@@ -3,8 +3,8 @@
 use core::arch::x86_64::*;
 
 use super::portable;
-use super::shuffles::{JOIN, PARTITION, SPREAD};
-use super::stride::{Mask, STRIDE, Stride, Zeros, packed_room};
+use super::shuffles::{JOIN, PARTITION, SPREAD, TRIPLES};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 #[inline]
@@ -215,8 +215,12 @@ pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [St
             let flipped_positions = load_twice(&core::array::from_fn(|at| 0x80 | at as u8));
             merge_over(masks, ones, dst, |ones, [low, high], control| {
                 // SAFETY: `merge_over` keeps both positions 16 bytes short of `len`.
-                let next = unsafe { _mm256_loadu2_m128i(zeros.add(high).cast(), zeros.add(low).cast()) };
-                _mm256_or_si256(ones, _mm256_shuffle_epi8(next, _mm256_sub_epi8(flipped_positions, control)))
+                let next =
+                    unsafe { _mm256_loadu2_m128i(zeros.add(high).cast(), zeros.add(low).cast()) };
+                _mm256_or_si256(
+                    ones,
+                    _mm256_shuffle_epi8(next, _mm256_sub_epi8(flipped_positions, control)),
+                )
             });
         }
     }
@@ -243,7 +247,10 @@ fn merge_over(
             // more end within the checked length.
             let next = unsafe { _mm256_loadu2_m128i(ones.add(high).cast(), ones.add(low).cast()) };
             let zeros_at = [done + 32 * half - low, done + 32 * half + 16 - high];
-            store(dst, add_zeros(_mm256_shuffle_epi8(next, controls[half]), zeros_at, controls[half]));
+            store(
+                dst,
+                add_zeros(_mm256_shuffle_epi8(next, controls[half]), zeros_at, controls[half]),
+            );
         }
         (done, taken) = (done + STRIDE, taken + bits.count_ones() as usize);
     };
@@ -284,11 +291,16 @@ fn merge_controls(masks: __m256i) -> [[__m256i; 2]; 2] {
         _ => 0x80,
     });
     let bytes = _mm256_shuffle_epi8(masks, load(&deal));
-    let nibbles = _mm256_and_si256(_mm256_or_si256(bytes, _mm256_slli_epi16::<4>(bytes)), _mm256_set1_epi8(15));
+    let nibbles = _mm256_and_si256(
+        _mm256_or_si256(bytes, _mm256_slli_epi16::<4>(bytes)),
+        _mm256_set1_epi8(15),
+    );
     let counts = _mm256_shuffle_epi8(load_twice(&ONES_IN_NIBBLE), nibbles);
     let before = _mm256_mullo_epi32(counts, _mm256_set1_epi32(0x0101_0100));
 
-    let at = |place: usize| _mm256_add_epi8(_mm256_shuffle_epi8(load_twice(&IN_NIBBLE[place]), nibbles), before);
+    let at = |place: usize| {
+        _mm256_add_epi8(_mm256_shuffle_epi8(load_twice(&IN_NIBBLE[place]), nibbles), before)
+    };
     let (a, b, c, d) = (at(0), at(1), at(2), at(3));
     let interleave = |ab, cd| [_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd)];
     [
@@ -374,4 +386,29 @@ pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; 
             store(half, vector);
         }
     }
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn join_triples(triples: &[TripleStride], dst: &mut [u8]) -> usize {
+    let dst = dst[..triples.len() * STRIDE].as_mut_ptr();
+    let mut len = 0;
+    for triples in triples.as_flattened().as_chunks::<8>().0 {
+        // SAFETY: the reference covers the 32 bytes, and the load needs no alignment.
+        let bytes = unsafe { _mm256_loadu_si256(triples.as_ptr().cast()) };
+        // Each half sums its four counts, two bits apiece, into its lowest lane.
+        let counts = _mm256_and_si256(bytes, _mm256_set1_epi32(0xC0));
+        let counts = _mm256_srlv_epi32(counts, _mm256_setr_epi32(6, 4, 2, 0, 6, 4, 2, 0));
+        let counts = _mm256_sad_epu8(_mm256_packus_epi32(counts, counts), _mm256_setzero_si256());
+        let halves =
+            |vector| [_mm256_castsi256_si128(vector), _mm256_extracti128_si256::<1>(vector)];
+        for (bytes, counts) in halves(bytes).into_iter().zip(halves(counts)) {
+            let control = &TRIPLES[usize::from(_mm_cvtsi128_si32(counts) as u8)].0;
+            // SAFETY: each earlier four added under 16 to `len`, so these end in the checked length.
+            unsafe {
+                _mm_storeu_si128(dst.add(len).cast(), _mm_shuffle_epi8(bytes, load_half(control)))
+            };
+            len += usize::from(control[15]);
+        }
+    }
+    len
 }

@@ -3,8 +3,11 @@
 use core::arch::x86_64::*;
 
 use super::portable;
-use super::stride::{Mask, STRIDE, Stride, Zeros, packed_room};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
+
+// Given AVX-512, the compiler turns table look-ups into gathers, which are slower.
+pub(super) use super::avx2::compile_for;
 
 /// The byte positions, 0 to 63.
 const POSITIONS: Stride = {
@@ -53,11 +56,6 @@ fn load(stride: &Stride) -> __m512i {
 fn store(stride: &mut Stride, value: __m512i) {
     // SAFETY: the reference covers the 64 bytes, and the store needs no alignment.
     unsafe { _mm512_storeu_si512(stride.as_mut_ptr().cast(), value) }
-}
-
-#[target_feature(enable = "avx512bw,avx512vl,avx512cd,avx512vbmi,bmi1,bmi2,lzcnt,movbe,popcnt")]
-pub(super) fn compile_for<R>(work: impl FnOnce() -> R) -> R {
-    work()
 }
 
 /// One bit for each absent byte value, twice over.
@@ -266,4 +264,24 @@ pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; 
             store(stride, vector);
         }
     }
+}
+
+#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+pub(super) fn join_triples(triples: &[TripleStride], dst: &mut [u8]) -> usize {
+    let dst = dst[..triples.len() * STRIDE].as_mut_ptr();
+    let low_bytes = load(&POSITIONS.map(|at| at % 16 / 4 * 4));
+    // A triple's low byte exceeds these if it has that many symbols.
+    let thresholds = _mm512_set1_epi32(i32::from_le_bytes([255, 63, 127, 191]));
+    let mut len = 0;
+    for triples in triples {
+        // SAFETY: the reference covers the 64 bytes, and the load needs no alignment.
+        let bytes = unsafe { _mm512_loadu_si512(triples.as_ptr().cast()) };
+        let keep = _mm512_cmpgt_epu8_mask(_mm512_shuffle_epi8(bytes, low_bytes), thresholds);
+        // SAFETY: each earlier stride added under 64 to `len`, so this one ends in the checked length.
+        unsafe {
+            _mm512_storeu_si512(dst.add(len).cast(), _mm512_mask_compress_epi8(bytes, keep, bytes))
+        };
+        len += keep.count_ones() as usize;
+    }
+    len
 }

@@ -5,7 +5,7 @@ use core::fmt;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 use super::neon;
 use super::portable;
-use super::stride::{Mask, Stride, Zeros};
+use super::stride::{Mask, Stride, TripleStride, Zeros};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 
@@ -64,7 +64,7 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => {
                 Self::Avx2.is_supported()
-                    && cpu_has!("fma", "f16c", "avx512f", "avx512bw", "avx512vl", "avx512cd")
+                    && cpu_has!("fma", "f16c", "avx512f", "avx512bw")
                     && cpu_has!("avx512vbmi", "avx512vbmi2", "avx512vpopcntdq")
             }
             #[cfg(target_arch = "x86_64")]
@@ -190,5 +190,10 @@ impl Kernel {
     #[inline]
     pub(super) fn weave<const N: usize>(self, planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
         route!(self, weave(planes, dst));
+    }
+
+    #[inline]
+    pub(crate) fn join_triples(self, triples: &[TripleStride], dst: &mut [u8]) -> usize {
+        route!(self, join_triples(triples, dst))
     }
 }

@@ -32,4 +32,4 @@ mod transpose;
 
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
-pub(crate) use stride::{Mask, PACKED_SLACK, STRIDE, StrideBuffer, Zeros};
+pub(crate) use stride::{Mask, PACKED_SLACK, STRIDE, StrideBuffer, Triple, Zeros, triple_len};

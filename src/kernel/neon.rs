@@ -3,8 +3,8 @@
 use core::arch::aarch64::*;
 
 use super::portable;
-use super::shuffles::{Control, JOIN, MERGE, PARTITION, SPREAD};
-use super::stride::{Mask, STRIDE, Stride, Zeros, packed_room};
+use super::shuffles::{Control, JOIN, MERGE, PARTITION, SPREAD, TRIPLES};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 pub(super) use portable::compile_for;
@@ -261,4 +261,23 @@ pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; 
         let vectors = to_elements(vectors, |a, b| (vzip1q_u8(a, b), vzip2q_u8(a, b)));
         quarters.iter_mut().zip(vectors).for_each(|(quarter, vector)| store(quarter, vector));
     }
+}
+
+#[target_feature(enable = "neon")]
+pub(super) fn join_triples(triples: &[TripleStride], dst: &mut [u8]) -> usize {
+    let dst = dst[..triples.len() * STRIDE].as_mut_ptr();
+    let shifts = vreinterpretq_s32_u8(load(
+        &[-6_i32, -4, -2, 0].map(i32::to_le_bytes).as_flattened().as_chunks().0[0],
+    ));
+    let mut len = 0;
+    for triples in triples.as_flattened().as_chunks::<4>().0 {
+        // SAFETY: the reference covers the four lanes.
+        let lanes = unsafe { vld1q_u32(triples.as_ptr()) };
+        let counts = vaddvq_u32(vshlq_u32(vandq_u32(lanes, vdupq_n_u32(0xC0)), shifts));
+        let control = &TRIPLES[usize::from(counts as u8)].0;
+        // SAFETY: each earlier four added under 16 to `len`, so these end in the checked length.
+        unsafe { vst1q_u8(dst.add(len), vqtbl1q_u8(vreinterpretq_u8_u32(lanes), load(control))) };
+        len += usize::from(control[15]);
+    }
+    len
 }

@@ -1,6 +1,6 @@
 //! The operations in safe Rust, for any CPU. They define what the other back ends must do.
 
-use super::stride::{Mask, STRIDE, Stride, Zeros, packed_room};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room, triple_len};
 
 /// Runs `work`. A vector back end runs it in a function that is compiled for its instruction set,
 /// so ordinary code gains those instructions if the closure and its callees are `#[inline(always)]`.
@@ -170,4 +170,20 @@ pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; 
             *element = planes.map(|plane| plane[at]);
         }
     }
+}
+
+/// Writes the symbols of the triples one after another, and returns how many they are.
+///
+/// `dst` needs four bytes for each triple, any of which may be overwritten.
+pub(super) fn join_triples(triples: &[TripleStride], dst: &mut [u8]) -> usize {
+    let mut len = 0;
+    for triples in triples {
+        let (dst, mut at) = (&mut dst[len..][..STRIDE], 0);
+        for &triple in triples {
+            dst[at..][..4].copy_from_slice(&(triple >> 8).to_le_bytes());
+            at += triple_len(triple);
+        }
+        len += at;
+    }
+    len
 }

@@ -87,3 +87,20 @@ pub(super) static JOIN: [Control; 8] = {
     }
     table
 };
+
+/// By the counts of four triples, two bits apiece: brings their symbols together. No symbol needs
+/// the control's last byte, so that holds how many they are, which is at most 12.
+pub(super) static TRIPLES: [Control; 256] = {
+    let mut table = [Control([0; 16]); 256];
+    let mut entry = 0;
+    while entry < 256 * 16 {
+        let (counts, at) = (entry / 16, entry % 16);
+        let control = &mut table[counts].0;
+        if at % 4 != 0 && at % 4 <= counts >> (at / 4 * 2) & 3 {
+            control[control[15] as usize] = at as u8;
+            control[15] += 1;
+        }
+        entry += 1;
+    }
+    table
+};

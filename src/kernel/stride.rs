@@ -11,6 +11,18 @@ pub(crate) type Stride = [u8; STRIDE];
 /// One bit for each symbol of a stride, least significant first.
 pub(crate) type Mask = [u8; STRIDE / 8];
 
+/// Up to three symbols, from the second-lowest byte up. Bits 6 and 7 count them; the rest are free.
+pub(crate) type Triple = u32;
+
+/// The triples that fill a stride's bytes.
+pub(crate) type TripleStride = [Triple; STRIDE / 4];
+
+/// The number of symbols in a triple.
+#[inline(always)]
+pub(crate) const fn triple_len(triple: Triple) -> usize {
+    (triple as u8 >> 6) as usize
+}
+
 /// Bytes that `pack` may write, and `unpack` may read, past the last stride's indices.
 pub(crate) const PACKED_SLACK: usize = 64;
 

@@ -106,7 +106,8 @@ impl ByteCode {
 
         let counts = self.counts();
         // Each key is how often a length is used, above the length itself.
-        let mut keys: [u64; LENGTHS] = core::array::from_fn(|len| (usize::from(counts[len]) * LENGTHS + len) as u64);
+        let mut keys: [u64; LENGTHS] =
+            core::array::from_fn(|len| (usize::from(counts[len]) * LENGTHS + len) as u64);
         let keys = &mut keys[shortest..=longest];
         keys.sort_unstable();
         let keys = &keys[keys.partition_point(|&key| key < LENGTHS as u64)..];
@@ -132,7 +133,7 @@ impl ByteCode {
         }
     }
 
-    /// Takes a stored form from the front of `src`. The code is complete, of two symbols or more.
+    /// Takes a stored form from the front of `src`. The code is complete, and not the identity.
     #[inline(always)]
     pub(super) fn read(src: &mut &[u8], table: &mut DecodeTable) -> Result<Self, Damage> {
         let mut code = Self { symbols: [0; 256], lengths: [0; 256], count: 0 };
@@ -143,6 +144,9 @@ impl ByteCode {
         let space: u32 = code.lengths().iter().map(|&len| 1 << (MAX_LEN - len)).sum();
         if space != 1 << MAX_LEN {
             return Err(Damage("the code lengths do not make a complete prefix code"));
+        }
+        if code.is_identity() {
+            return Err(Damage("a code gives all 256 byte values 8 bits"));
         }
         Ok(code)
     }

@@ -94,6 +94,9 @@ impl ByteEncoder {
             let (kind, length_of) = self.choose_code(&weights, data.len());
             let expected = expected_len(&stretch.counts, &length_of, data.len());
             let code = ByteCode::new(&length_of);
+            if code.is_identity() {
+                break;
+            }
             let (out, room) = list.open(kind, data.len());
             let code_len = code.write(&mut self.builder, out);
             let (out, room) = (&mut out[code_len..], room.saturating_sub(code_len));

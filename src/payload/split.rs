@@ -86,7 +86,9 @@ impl Stretch {
         let joined = Self::new(self.len + next.len, counts, false);
         let apart = self.entropy_bits + next.entropy_bits + joined.counts.chance_bits();
         let saving = joined.entropy_bits.saturating_sub(apart) * SAMPLE_STEP as u64;
-        let cost = SPLIT_PENALTY_BITS + (CODE_BITS_PER_SYMBOL + SPLIT_PENALTY_BITS_PER_SYMBOL) * u64::from(next.counts.distinct());
+        let cost = SPLIT_PENALTY_BITS
+            + (CODE_BITS_PER_SYMBOL + SPLIT_PENALTY_BITS_PER_SYMBOL)
+                * u64::from(next.counts.distinct());
         if saving <= cost {
             *self = joined;
         }

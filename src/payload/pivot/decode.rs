@@ -53,7 +53,7 @@ impl PivotDecoder {
         out: &mut [u8],
         len: usize,
     ) -> Result<(), Damage> {
-        let tree = Tree::new(code)?;
+        let tree = Tree::new(code);
         let mut places = [Place::default(); MAX_NODES];
         for start in (0..len).step_by(CHUNK_LEN) {
             let count = CHUNK_LEN.min(len - start);

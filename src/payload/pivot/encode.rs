@@ -67,7 +67,7 @@ impl PivotEncoder {
         out: &mut [u8],
         room: usize,
     ) -> Option<usize> {
-        let ranks = Ranks::new(Tree::new(code).ok()?);
+        let ranks = Ranks::new(Tree::new(code));
         let mut len = 0;
         for chunk in data.chunks(CHUNK_LEN) {
             let root = self.levels[0][0].bytes().as_chunks_mut().0;
@@ -128,12 +128,14 @@ impl PivotEncoder {
                     let [ones, zeros] = &mut below;
                     let has_zeros = ranks.tree.lone_symbol(child).is_none();
                     let zeros = has_zeros.then(|| &mut zeros[zeros_at..]);
-                    let (pivot, masks) = (ranks.lowest[child + 1], &mut out.as_chunks_mut().0[..src.len()]);
+                    let (pivot, masks) =
+                        (ranks.lowest[child + 1], &mut out.as_chunks_mut().0[..src.len()]);
                     let taken = kernel.partition(src, pivot, masks, zeros, &mut ones[ones_at..]);
                     let taken = taken - clear_surplus(masks, count);
                     places[child] = Place { count: (count - taken) as u16, slot: zeros_at as u16 };
                     places[child + 1] = Place { count: taken as u16, slot: ones_at as u16 };
-                    zeros_at += if has_zeros { (count - taken).next_multiple_of(STRIDE) } else { 0 };
+                    zeros_at +=
+                        if has_zeros { (count - taken).next_multiple_of(STRIDE) } else { 0 };
                     ones_at += taken.next_multiple_of(STRIDE);
                 }
             }

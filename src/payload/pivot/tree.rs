@@ -1,6 +1,5 @@
 //! The tree of branches and groups that a code's lengths stand for.
 
-use crate::error::Damage;
 use crate::kernel::STRIDE;
 use crate::payload::byte_code::{ByteCode, LENGTHS};
 
@@ -45,13 +44,9 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// Builds the tree of a complete code.
+    /// Builds the tree of a complete code that is not the identity.
     #[inline(always)]
-    pub(super) fn new(code: &ByteCode) -> Result<Self, Damage> {
-        if code.is_identity() {
-            return Err(Damage("a pivot segment's code gives every byte value 8 bits"));
-        }
-
+    pub(super) fn new(code: &ByteCode) -> Self {
         let counts = code.counts();
         // For each length, where its symbols start; for each depth, a bit for each group's width.
         let (mut starts, mut widths, mut start) = ([0; LENGTHS], [0_u8; LENGTHS], 0);
@@ -81,7 +76,7 @@ impl Tree {
             }
             depth += 1;
         }
-        Ok(tree)
+        tree
     }
 
     #[inline(always)]

@@ -2,24 +2,23 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::streams::{SIZE_LEN, WORDS_PER_ROUND, part_len};
+use super::streams::{MAX_LEN, SIZE_LEN, WORDS_PER_ROUND, part_len};
 use crate::bits::raw::Accumulator;
 use crate::code::canonical;
 use crate::kernel::Kernel;
 use crate::payload::byte_code::ByteCode;
 
-/// Symbols between two checks of the room. Their code words take under 512 bytes.
+/// The most that a batch of symbols may write before the room is checked again.
+const BATCH_ROOM: usize = 512;
 const BATCH_LEN: usize = 64 * WORDS_PER_ROUND;
+const _: () = assert!(BATCH_LEN * MAX_LEN as usize / 8 + 1 < BATCH_ROOM);
 
-/// The code word and the length for each byte value.
-struct Words {
-    bits: [u32; 256],
-    lengths: [u32; 256],
-}
+/// For each byte value, its code word at the top and the word's length at the bottom.
+type Words = [u64; 256];
 
 /// Writes `data` at the front of `out` and returns the length, unless that would exceed `room`.
 ///
-/// Every byte of `data` has a code, and `out` holds 512 bytes more than `room`.
+/// Every byte of `data` has a code, and `out` holds 520 bytes more than `room`.
 pub(in crate::payload) fn encode(
     kernel: Kernel,
     code: &ByteCode,
@@ -27,10 +26,10 @@ pub(in crate::payload) fn encode(
     out: &mut [u8],
     room: usize,
 ) -> Option<usize> {
-    let mut words = Words { bits: [0; 256], lengths: [0; 256] };
+    let mut words = [0; 256];
     canonical::assign(code.lengths(), |index, bits, len| {
         let symbol = usize::from(code.symbols()[index]);
-        (words.bits[symbol], words.lengths[symbol]) = (bits as u32, u32::from(len));
+        words[symbol] = bits << (64 - len) | u64::from(len);
     });
 
     let parts = data.chunks(part_len(data.len()));
@@ -60,11 +59,20 @@ fn write_stream(
 ) -> Option<usize> {
     let mut pending = Accumulator::default();
     for batch in part.chunks(BATCH_LEN) {
+        let out = out.get_mut(pos..)?.first_chunk_mut::<{ BATCH_ROOM + 8 }>()?;
+        let mut len = 0;
         let (rounds, rest) = batch.as_chunks::<WORDS_PER_ROUND>();
         for round in rounds {
-            write_round(words, round, &mut pending, out, &mut pos);
+            put_round(words, round, &mut pending);
+            // This changes nothing, but it proves the flush to be in bounds.
+            len %= BATCH_ROOM;
+            pending.flush(out, &mut len);
         }
-        write_round(words, rest, &mut pending, out, &mut pos);
+        if !rest.is_empty() {
+            put_round(words, rest, &mut pending);
+            pending.flush(out, &mut len);
+        }
+        pos += len;
         if pos > room {
             return None;
         }
@@ -72,20 +80,14 @@ fn write_stream(
     Some(pos + usize::from(pending.pending() > 0)).filter(|&end| end <= room)
 }
 
+/// Joins the words apart from the accumulator, which lets one round overlap the next.
 #[inline(always)]
-fn write_round(
-    words: &Words,
-    symbols: &[u8],
-    pending: &mut Accumulator,
-    out: &mut [u8],
-    pos: &mut usize,
-) {
-    // Joining the words apart from the accumulator lets one round overlap the next.
-    let (mut bits, mut len) = (0, 0);
-    for symbol in symbols.iter().map(|&symbol| usize::from(symbol)) {
-        bits = bits << words.lengths[symbol] | u64::from(words.bits[symbol]);
-        len += words.lengths[symbol];
+fn put_round(words: &Words, symbols: &[u8], pending: &mut Accumulator) {
+    // The lengths litter the low four bits, which five words never reach.
+    let (mut bits, mut len) = (0_u64, 0_u32);
+    for word in symbols.iter().rev().map(|&symbol| words[usize::from(symbol)]) {
+        bits = bits.wrapping_shr(word as u32) | word;
+        len += word as u32;
     }
-    pending.put(bits, len);
-    pending.flush(out, pos);
+    pending.put(bits >> (64 - len), len);
 }

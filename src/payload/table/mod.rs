@@ -6,6 +6,7 @@
 mod decode;
 mod encode;
 mod streams;
+mod triples;
 
 pub(super) use decode::TableDecoder;
 pub(super) use encode::encode;

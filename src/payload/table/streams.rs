@@ -6,7 +6,7 @@ use crate::bits::raw::WORD_BITS;
 pub(in crate::payload) const MAX_LEN: u8 = 11;
 
 /// The streams of a long segment.
-pub(super) const STREAMS: usize = 6;
+pub(super) const STREAMS: usize = 8;
 
 /// A segment of at least this many symbols is long. A shorter one has one stream.
 pub(super) const MIN_LONG_LEN: usize = 2048;
