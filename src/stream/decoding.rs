@@ -177,7 +177,9 @@ impl Decoding {
                 let step = match self.parser.next_block(&mut rest)? {
                     Next::Found(block) if block.plain_len() <= direct.len() && self.skip == 0 => {
                         self.plain.clear();
-                        block.decode(&mut self.decoder, &mut direct[..block.plain_len()])?;
+                        let direct = &mut direct[..block.plain_len()];
+                        // Bytes that failed their check must not stay in the caller's buffer.
+                        block.decode(&mut self.decoder, direct).inspect_err(|_| direct.fill(0))?;
                         Some(Step::Direct(block.plain_len()))
                     }
                     Next::Found(block) => {
