@@ -71,7 +71,7 @@ impl DictionaryDecoder {
         if !(1..=symbols.min(MAX_ENTRIES)).contains(&entries) {
             return Err(Damage("the number of entries is 0, or above 65,536 or that of symbols"));
         }
-        // All scratch memory is taken now, so that what later calls allocate cannot depend on the data.
+        // Room is taken by the block's length, so that later calls allocate nothing more.
         scratch.reserve(plain.len());
         self.columns.reserve(COLUMNS * plain.len().min(MAX_ENTRIES));
         self.cells.reserve(plain.len().min(MAX_ENTRIES));

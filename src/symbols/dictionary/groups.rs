@@ -1,4 +1,6 @@
-//! How entries form groups: the rule that both ends follow, and the encoder's choice of index sizes.
+//! How entries form groups: the rule that both ends follow, and the encoder's choice of sizes.
+
+use core::ops::Range;
 
 use crate::error::Damage;
 
@@ -10,7 +12,7 @@ pub(super) const MAX_GROUPS: usize = 256;
 
 const INDEX_SIZES: usize = MAX_INDEX_SIZE as usize + 1;
 
-/// Ranks the entries by index size, and in stored order within an index size. Groups are runs of ranks.
+/// Ranks the entries by index size, then in stored order. A group's ranks are consecutive.
 pub(super) struct Ranking {
     /// The number of entries of each index size.
     counts: [u32; INDEX_SIZES],
@@ -58,11 +60,11 @@ impl Ranking {
     }
 }
 
-/// Groups entries, rarest first, and calls `assign(entries, index size)` for each group.
+/// Groups entries, rarest first, and calls `assign(entries, index_size)` for each group.
 ///
 /// `sums[i]` is the sum of the `i` lowest counts. Each group takes as many entries as stay within a
-/// budget of symbols, so that a wide group holds only rare entries, whose counts differ little.
-pub(super) fn choose(sums: &[u32], mut assign: impl FnMut(core::ops::Range<usize>, u8)) {
+/// budget of symbols, so that a large group holds only rare entries, whose counts differ little.
+pub(super) fn choose(sums: &[u32], mut assign: impl FnMut(Range<usize>, u8)) {
     let mut budget = sums[sums.len() - 1] / MAX_GROUPS as u32 + 1;
     while within_budget(sums, budget).nth(MAX_GROUPS).is_some() {
         budget += budget / 8 + 1;
