@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Scratch;
-use super::cut::{Cut, Visitor};
+use super::cut::Cut;
 use crate::kernel::Kernel;
 
 /// An entry's place in the alphabet. A single byte's is its value.
@@ -59,6 +59,12 @@ impl Entry {
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
         usize::from(self.span as u8)
+    }
+
+    /// Whether the symbol has this head and length.
+    #[inline(always)]
+    fn starts_as(&self, head: [u64; 2], len: usize) -> bool {
+        (self.head[0] ^ head[0]) | (self.head[1] ^ head[1]) | (self.len() ^ len) as u64 == 0
     }
 
     /// The symbol, which was counted in `block`.
@@ -114,18 +120,15 @@ impl Alphabet {
         entries.extend((0..256).map(|byte| Entry::new([byte, 0], 0, 1)));
         let ids = self.ids.take(len);
 
-        let seen = kernel.compile_for(
-            #[inline(always)]
-            || {
-                let table = Table { block, slots, entries };
-                let mut recorder = Recorder { table, ids, seen: 0, base: 0 };
-                for part in parts {
-                    recorder.base = part.start;
-                    cut.apply(&block[part.clone()], position + part.start as u64, &mut recorder);
-                }
-                recorder.seen
-            },
-        );
+        let (mut table, mut seen) = (Table { block, slots, entries }, 0);
+        for Range { mut start, end } in parts {
+            let (part, position) = (&block[start..end], position + start as u64);
+            let mut record = |lens: &[u8]| seen += table.record(&mut start, lens, &mut ids[seen..]);
+            kernel.compile_for(
+                #[inline(always)]
+                || cut.apply(part, position, &mut record),
+            );
+        }
         let ids = &ids[..seen];
         tally(ids, entries);
         Census { entries, ids }
@@ -150,38 +153,6 @@ fn slot_count(len: usize) -> usize {
     (2 * max_entries(len)).next_power_of_two()
 }
 
-struct Recorder<'a> {
-    table: Table<'a>,
-    ids: &'a mut [Id],
-    /// The number of `ids` written.
-    seen: usize,
-    /// Where the part that is being cut starts in the block.
-    base: usize,
-}
-
-impl Visitor for Recorder<'_> {
-    #[inline(always)]
-    fn visit(&mut self, start: usize, len: usize) {
-        let start = self.base + start;
-        if let Some(id) = self.table.find(start, len) {
-            self.ids[self.seen] = id;
-            self.seen += 1;
-        } else {
-            spell(self.table.block, start, self.table.entries, &mut self.ids[self.seen..][..len]);
-            self.seen += len;
-        }
-    }
-}
-
-/// Makes symbols of the bytes from `start` on, one for each of `ids`.
-#[cold]
-fn spell(block: &[u8], start: usize, entries: &mut [Entry], ids: &mut [Id]) {
-    for (at, id) in (start..).zip(ids) {
-        *id = block[at].into();
-        entries[usize::from(*id)] = Entry::new([(*id).into(), 0], at, 1);
-    }
-}
-
 /// Open addressing with linear probing.
 struct Table<'a> {
     block: &'a [u8],
@@ -190,27 +161,73 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
+    /// Writes the ids of the symbols of these lengths from `start` on, and moves `start` past them.
+    /// Returns the number of ids.
+    fn record(&mut self, start: &mut usize, mut lens: &[u8], ids: &mut [Id]) -> usize {
+        let mut seen = 0;
+        loop {
+            let hits = self.record_hits(start, lens, &mut ids[seen..]);
+            (lens, seen) = (&lens[hits..], seen + hits);
+            let Some(len) = lens.split_off_first().map(|&len| usize::from(len)) else {
+                return seen;
+            };
+            if let Some(id) = self.find(*start, len) {
+                ids[seen] = id;
+                seen += 1;
+            } else {
+                self.spell(*start, &mut ids[seen..][..len]);
+                seen += len;
+            }
+            *start += len;
+        }
+    }
+
+    /// As [`record`](Self::record), but stops at a symbol that is long or not in its home slot.
+    /// That leaves a loop small enough for the registers.
+    #[inline(always)]
+    fn record_hits(&self, start: &mut usize, lens: &[u8], ids: &mut [Id]) -> usize {
+        let (mut rest, mut hits) = (&self.block[*start..], 0);
+        let entries = &self.entries[..];
+        for (&len, id) in lens.iter().zip(ids) {
+            let len = usize::from(len);
+            let Some(bytes) = rest.first_chunk().filter(|_| len <= HEAD_LEN) else { break };
+            let head = head(bytes, len);
+            let found = self.slots[self.home(hash_head(head, len))];
+            if !entries.get(usize::from(found)).is_some_and(|entry| entry.starts_as(head, len)) {
+                break;
+            }
+            (*id, rest, hits) = (found, &rest[len..], hits + 1);
+        }
+        *start = self.block.len() - rest.len();
+        hits
+    }
+
+    /// The first slot to look in.
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        (hash.wrapping_mul(MULTIPLIERS[0]) >> (64 - self.slots.len().trailing_zeros())) as usize
+    }
+
     /// A symbol's id, if it has an entry or can be given one.
     #[inline(always)]
     fn find(&mut self, start: usize, len: usize) -> Option<Id> {
-        let head = head(self.block, start, len);
-        let mut hash = (head[0] ^ head[1].wrapping_mul(MULTIPLIERS[1]).rotate_left(32))
-            .wrapping_add((len as u64) << 40);
-        if len > HEAD_LEN {
-            hash = hash_rest(hash, &self.block[start..][..len]);
-        }
-        let home = hash.wrapping_mul(MULTIPLIERS[0]) >> (64 - self.slots.len().trailing_zeros());
+        let rest = &self.block[start..];
+        let padded = || core::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+        let head = match rest.first_chunk() {
+            Some(bytes) => head(bytes, len),
+            None => head(&padded(), len),
+        };
+        let hash = hash_head(head, len);
+        let home = self.home(if len > HEAD_LEN { hash_rest(hash, &rest[..len]) } else { hash });
 
         for probe in 0..MAX_PROBES {
-            let slot = (home as usize + probe) & (self.slots.len() - 1);
+            let slot = (home + probe) & (self.slots.len() - 1);
             let id = self.slots[slot];
             let Some(entry) = self.entries.get(usize::from(id)) else {
                 return self.insert(slot, Entry::new(head, start, len));
             };
-            let differences =
-                (entry.head[0] ^ head[0]) | (entry.head[1] ^ head[1]) | (entry.len() ^ len) as u64;
-            if differences == 0
-                && (len <= HEAD_LEN || entry.bytes(self.block) == &self.block[start..][..len])
+            if entry.starts_as(head, len)
+                && (len <= HEAD_LEN || entry.bytes(self.block) == &rest[..len])
             {
                 return Some(id);
             }
@@ -229,18 +246,27 @@ impl Table<'_> {
         self.slots[slot] = id as Id;
         Some(id as Id)
     }
+
+    /// Makes symbols of the bytes from `start` on, one for each of `ids`.
+    #[cold]
+    fn spell(&mut self, start: usize, ids: &mut [Id]) {
+        for (at, id) in (start..).zip(ids) {
+            *id = self.block[at].into();
+            self.entries[usize::from(*id)] = Entry::new([(*id).into(), 0], at, 1);
+        }
+    }
+}
+
+/// The head of the symbol of `len` bytes that starts with `bytes`.
+#[inline(always)]
+fn head(bytes: &[u8; HEAD_LEN], len: usize) -> [u64; 2] {
+    let (bytes, [low, high]) = (u128::from_le_bytes(*bytes), HEAD_MASKS[len.min(HEAD_LEN)]);
+    [bytes as u64 & low, (bytes >> 64) as u64 & high]
 }
 
 #[inline(always)]
-fn head(block: &[u8], start: usize, len: usize) -> [u64; 2] {
-    #[cold]
-    fn padded(rest: &[u8]) -> [u8; HEAD_LEN] {
-        core::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
-    }
-    let rest = &block[start..];
-    let bytes = u128::from_le_bytes(rest.first_chunk().copied().unwrap_or_else(|| padded(rest)));
-    let [low, high] = HEAD_MASKS[len.min(HEAD_LEN)];
-    [bytes as u64 & low, (bytes >> 64) as u64 & high]
+fn hash_head([low, high]: [u64; 2], len: usize) -> u64 {
+    (low ^ high.wrapping_mul(MULTIPLIERS[1]).rotate_left(32)).wrapping_add((len as u64) << 40)
 }
 
 /// Mixes in the bytes that follow the head, a word at a time from the end.

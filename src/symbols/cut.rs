@@ -6,6 +6,9 @@ pub(super) const MAX_SYMBOL_LEN: usize = 255;
 /// Bytes whose boundaries are found together, one for each bit of a word.
 const BATCH_LEN: usize = 64;
 
+/// About how many lengths are handed over at a time.
+const HANDFUL: usize = 512;
+
 /// A rule for where symbols start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Cut {
@@ -16,21 +19,16 @@ pub(crate) enum Cut {
     Runs,
 }
 
-/// Takes the symbols of a cut, in order. A closure would not be inlined at each of its calls.
-pub(super) trait Visitor {
-    /// Takes the symbol of `len` bytes, 1 to [`MAX_SYMBOL_LEN`], at `start` in the data.
-    fn visit(&mut self, start: usize, len: usize);
-}
-
 impl Cut {
-    /// Cuts all of `data`, which starts `position` bytes into its frame.
+    /// Cuts all of `data`, which starts `position` bytes into its frame, and hands the lengths of
+    /// its symbols to `take`, many at a time. None is 0.
     #[inline(always)]
-    pub(super) fn apply(self, data: &[u8], position: u64, visitor: &mut impl Visitor) {
+    pub(super) fn apply(self, data: &[u8], position: u64, take: &mut dyn FnMut(&[u8])) {
         match self {
-            Self::Tuples(width) => cut_tuples(data.len(), width.into(), position, visitor),
-            Self::Chars => cut_where(data, |_, byte| !is_continuation(byte), visitor),
-            Self::Words => cut_where(data, starts_word, visitor),
-            Self::Runs => cut_where(data, |before, byte| before != byte, visitor),
+            Self::Tuples(width) => cut_tuples(data.len(), width, position, take),
+            Self::Chars => cut_where(data, |_, byte| !is_continuation(byte), take),
+            Self::Words => cut_where(data, starts_word, take),
+            Self::Runs => cut_where(data, |before, byte| before != byte, take),
         }
     }
 }
@@ -54,22 +52,23 @@ fn is_in_word(byte: u8) -> bool {
     ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte as i8 <= 0)
 }
 
-#[inline(always)]
-fn cut_tuples(len: usize, width: usize, position: u64, visitor: &mut impl Visitor) {
-    let mut start = 0;
-    let mut end = width - (position % width as u64) as usize;
-    while start < len {
-        visitor.visit(start, end.min(len) - start);
-        (start, end) = (end, end + width);
+fn cut_tuples(len: usize, width: u8, position: u64, take: &mut dyn FnMut(&[u8])) {
+    let (whole, width) = ([width; HANDFUL], usize::from(width));
+    let first = (width - (position % width as u64) as usize).min(len);
+    let (count, last) = ((len - first) / width, (len - first) % width);
+    take((first > 0).then_some(first as u8).as_slice());
+    for done in (0..count).step_by(HANDFUL) {
+        take(&whole[..(count - done).min(HANDFUL)]);
     }
+    take((last > 0).then_some(last as u8).as_slice());
 }
 
 /// Starts a symbol wherever `starts(the byte before, the byte)` holds.
 ///
 /// A batch's boundaries are gathered as bits first, so that no branch depends on a single byte.
 #[inline(always)]
-fn cut_where(data: &[u8], starts: impl Fn(u8, u8) -> bool, visitor: &mut impl Visitor) {
-    let mut start = 0;
+fn cut_where(data: &[u8], starts: impl Fn(u8, u8) -> bool, take: &mut dyn FnMut(&[u8])) {
+    let (mut lens, mut count, mut start) = ([0; HANDFUL + BATCH_LEN], 0, 0);
     for first in (1..=data.len()).step_by(BATCH_LEN) {
         let rest = &data[first - 1..];
         let mut ends = match rest.first_chunk() {
@@ -81,23 +80,23 @@ fn cut_where(data: &[u8], starts: impl Fn(u8, u8) -> bool, visitor: &mut impl Vi
                 boundaries(&padded, &starts) & (last - 1) | last
             }
         };
+        // Only the symbol that is already open can outgrow the limit within this batch.
+        let room = start + MAX_SYMBOL_LEN - first;
+        if room < BATCH_LEN && ends.trailing_zeros() as usize > room {
+            ends |= 1 << room;
+        }
         while ends != 0 {
             let end = first + ends.trailing_zeros() as usize;
-            let len = (end - start).min(MAX_SYMBOL_LEN);
-            visitor.visit(start, len);
-            start += len;
-            if start == end {
-                ends &= ends - 1;
-            } else {
-                rarely();
-            }
+            lens[count] = (end - start) as u8;
+            (count, start) = (count + 1, end);
+            ends &= ends - 1;
+        }
+        if count >= HANDFUL {
+            take(&lens[..core::mem::take(&mut count)]);
         }
     }
+    take(&lens[..count]);
 }
-
-/// Makes its caller's condition a branch, which keeps it out of the loop's chain of dependencies.
-#[cold]
-fn rarely() {}
 
 /// Bit `i` says whether a symbol starts at `batch[i + 1]`.
 #[inline(always)]
@@ -121,16 +120,16 @@ mod tests {
 
     use super::*;
 
-    impl Visitor for Vec<(usize, usize)> {
-        fn visit(&mut self, start: usize, len: usize) {
-            self.push((start, len));
-        }
-    }
-
-    fn symbols(cut: Cut, text: &str, position: u64) -> Vec<&str> {
-        let mut spans = Vec::new();
-        cut.apply(text.as_bytes(), position, &mut spans);
-        spans.into_iter().map(|(start, len)| &text[start..][..len]).collect()
+    fn symbols(cut: Cut, mut text: &str, position: u64) -> Vec<&str> {
+        let mut symbols = Vec::new();
+        cut.apply(text.as_bytes(), position, &mut |lens| {
+            for &len in lens {
+                let symbol;
+                (symbol, text) = text.split_at(len.into());
+                symbols.push(symbol);
+            }
+        });
+        symbols
     }
 
     #[test]

@@ -21,7 +21,7 @@ const VECTOR_WIDTH: usize = 8;
 /// The bytes of each part that are compared with their successors, to find a record's width.
 const PERIOD_PROBE_LEN: usize = 160;
 
-/// What a dictionary takes for an entry besides its bytes, and what its lists take when nearly empty.
+/// What a dictionary takes for each entry besides its bytes, and once for its lists' codes.
 const ENTRY_BITS: u64 = 10;
 const DICTIONARY_BITS: u64 = 800;
 
@@ -200,10 +200,10 @@ fn find_period(matches: &[u32; 256], unit: u8) -> Option<u8> {
     candidates.max().map(|(_, period)| period)
 }
 
-/// Estimates a dictionary payload's length for `len` bytes, from the census of `sample_len` of them,
-/// which take `byte_bits` as single bytes.
+/// Estimates a dictionary payload's length for `len` bytes, from the census of `sample_len` of
+/// them, which take `byte_bits` as single bytes.
 ///
-/// The share of symbols that were seen once is the rate at which new ones turn up (Good, 1953). So
+/// The share of symbols that were seen once is the rate at which new ones turn up (Good-Turing). So
 /// each doubling of the sample adds that share of a bit to a symbol's cost, and adds entries.
 fn dictionary_len(
     census: &Census<'_>,

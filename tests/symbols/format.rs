@@ -54,7 +54,7 @@ struct Dictionary {
 }
 
 impl Dictionary {
-    /// The example of the format's description, with `repeats` times `to be, `, and its plain bytes.
+    /// The format's example, with `repeats` times `to be, `, and its plain bytes.
     fn example(repeats: usize) -> (Self, Vec<u8>) {
         let mut indices = vec![0; repeats / 8];
         indices.push(0x80 >> (repeats % 8));
