@@ -7,8 +7,8 @@ use std::io;
 /// Everything that can go wrong in this crate.
 ///
 /// An `offset` counts compressed bytes from the start of the input, a `position` counts bits, and
-/// an `index` counts from 0. The stream adapters return
-/// [`std::io::Error`]; [`get_ref`](std::io::Error::get_ref) and `downcast_ref` recover this type.
+/// an `index` counts from 0. The stream adapters return `std::io::Error`; its `get_ref` and then
+/// `downcast_ref` recover this type.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
