@@ -4,7 +4,7 @@ use core::arch::x86_64::*;
 
 use super::portable;
 use super::shuffles::{JOIN, PARTITION, SPREAD, TRIPLES};
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 #[inline]
@@ -33,6 +33,13 @@ fn load_half(bytes: &[u8; 16]) -> __m128i {
 #[target_feature(enable = "avx2")]
 fn load_twice(bytes: &[u8; 16]) -> __m256i {
     _mm256_broadcastsi128_si256(load_half(bytes))
+}
+
+/// Asks for the share of `upcoming` that goes with the stride at `index`. It cannot fault.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn prefetch(upcoming: Upcoming, index: usize) {
+    _mm_prefetch::<_MM_HINT_T1>(upcoming.after(index).0.cast());
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
@@ -204,16 +211,22 @@ pub(super) fn count_ones(bytes: &[u8]) -> usize {
 }
 
 #[target_feature(enable = "avx2,popcnt")]
-pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [Stride]) {
+pub(super) fn merge(
+    masks: &[Mask],
+    zeros: Zeros<'_>,
+    ones: &[u8],
+    dst: &mut [Stride],
+    upcoming: Upcoming,
+) {
     let len = dst.len() * STRIDE;
     match zeros {
-        Zeros::Constant(byte) => merge_over(masks, ones, dst, |ones, _, control| {
+        Zeros::Constant(byte) => merge_over(masks, ones, dst, upcoming, |ones, _, control| {
             _mm256_blendv_epi8(ones, _mm256_set1_epi8(byte as i8), control)
         }),
         Zeros::Bytes(zeros) => {
             let zeros = zeros[..len].as_ptr();
             let flipped_positions = load_twice(&core::array::from_fn(|at| 0x80 | at as u8));
-            merge_over(masks, ones, dst, |ones, [low, high], control| {
+            merge_over(masks, ones, dst, upcoming, |ones, [low, high], control| {
                 // SAFETY: `merge_over` keeps both positions 16 bytes short of `len`.
                 let next =
                     unsafe { _mm256_loadu2_m128i(zeros.add(high).cast(), zeros.add(low).cast()) };
@@ -234,11 +247,13 @@ fn merge_over(
     masks: &[Mask],
     ones: &[u8],
     dst: &mut [Stride],
+    upcoming: Upcoming,
     add_zeros: impl Fn(__m256i, [usize; 2], __m256i) -> __m256i,
 ) {
     let ones = ones[..dst.len() * STRIDE].as_ptr();
     let (mut done, mut taken) = (0, 0);
     let mut merge_stride = |mask: Mask, controls: [__m256i; 2], dst: &mut Stride| {
+        prefetch(upcoming, done / STRIDE);
         let bits = u64::from_le_bytes(mask);
         let before = [0, bits << 48, bits << 32, bits << 16].map(|bits| bits.count_ones() as usize);
         for (half, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
@@ -310,12 +325,18 @@ fn merge_controls(masks: __m256i) -> [[__m256i; 2]; 2] {
 }
 
 #[target_feature(enable = "avx2")]
-pub(super) fn unpack(packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
+pub(super) fn unpack(
+    packed: &[u8],
+    width: usize,
+    table: &[u8; 128],
+    dst: &mut [Stride],
+    upcoming: Upcoming,
+) {
     match width {
-        ..=4 => unpack_rows::<1>(packed, width, table, dst),
-        5 => unpack_rows::<2>(packed, width, table, dst),
-        6 => unpack_rows::<4>(packed, width, table, dst),
-        _ => unpack_rows::<8>(packed, width, table, dst),
+        ..=4 => unpack_rows::<1>(packed, width, table, dst, upcoming),
+        5 => unpack_rows::<2>(packed, width, table, dst, upcoming),
+        6 => unpack_rows::<4>(packed, width, table, dst, upcoming),
+        _ => unpack_rows::<8>(packed, width, table, dst, upcoming),
     }
 }
 
@@ -325,6 +346,7 @@ fn unpack_rows<const ROWS: usize>(
     width: usize,
     table: &[u8; 128],
     dst: &mut [Stride],
+    upcoming: Upcoming,
 ) {
     let rows = Rows::<ROWS>::new(table);
     let spread = &SPREAD[width];
@@ -333,6 +355,7 @@ fn unpack_rows<const ROWS: usize>(
     let index_bits = _mm256_set1_epi16((((1 << width) - 1) << 8) as i16);
     let packed = packed[..packed_room(dst.len(), width)].as_ptr();
     for (half, dst) in dst.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
+        prefetch(upcoming, half / 2);
         // SAFETY: both loads start within the indices, and `packed_room` leaves 64 bytes more.
         let bytes = unsafe {
             let at = packed.add(half * 4 * width);

@@ -2,8 +2,9 @@
 
 use core::arch::x86_64::*;
 
+use super::avx2::prefetch;
 use super::portable;
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 // Given AVX-512, the compiler turns table look-ups into gathers, which are slower.
@@ -174,13 +175,21 @@ pub(super) fn count_ones(bytes: &[u8]) -> usize {
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
-pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [Stride]) {
+pub(super) fn merge(
+    masks: &[Mask],
+    zeros: Zeros<'_>,
+    ones: &[u8],
+    dst: &mut [Stride],
+    upcoming: Upcoming,
+) {
     let len = dst.len() * STRIDE;
     match zeros {
-        Zeros::Constant(byte) => merge_over(masks, ones, dst, |_, _| _mm512_set1_epi8(byte as i8)),
+        Zeros::Constant(byte) => {
+            merge_over(masks, ones, dst, upcoming, |_, _| _mm512_set1_epi8(byte as i8))
+        }
         Zeros::Bytes(zeros) => {
             let zeros = zeros[..len].as_ptr();
-            merge_over(masks, ones, dst, |at, bits| {
+            merge_over(masks, ones, dst, upcoming, |at, bits| {
                 // SAFETY: `merge_over` keeps `at` a whole stride short of `len`.
                 let next = unsafe { _mm512_loadu_si512(zeros.add(at).cast()) };
                 _mm512_mask_expand_epi8(next, !bits, next)
@@ -196,11 +205,13 @@ fn merge_over(
     masks: &[Mask],
     ones: &[u8],
     dst: &mut [Stride],
+    upcoming: Upcoming,
     place_zeros: impl Fn(usize, u64) -> __m512i,
 ) {
     let ones = ones[..dst.len() * STRIDE].as_ptr();
     let mut taken = 0;
     for (index, (mask, dst)) in masks.iter().zip(dst).enumerate() {
+        prefetch(upcoming, index);
         let bits = u64::from_le_bytes(*mask);
         // SAFETY: at most `index` strides are taken, so one more ends within the checked length.
         let next = unsafe { _mm512_loadu_si512(ones.add(taken).cast()) };
@@ -210,11 +221,18 @@ fn merge_over(
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-pub(super) fn unpack(packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
+pub(super) fn unpack(
+    packed: &[u8],
+    width: usize,
+    table: &[u8; 128],
+    dst: &mut [Stride],
+    upcoming: Upcoming,
+) {
     let (spread, shifts) = (load(&PACKINGS[width].spread), load(&PACKINGS[width].shifts));
     let packed = packed[..packed_room(dst.len(), width)].as_ptr();
     // Each byte gets its index, under stray bits of the next one.
     let indices = |index: usize| {
+        prefetch(upcoming, index);
         // SAFETY: `index` counts `dst`, and `packed_room` leaves 64 bytes past each stride's start.
         let bytes = unsafe { _mm512_loadu_si512(packed.add(index * 8 * width).cast()) };
         _mm512_multishift_epi64_epi8(shifts, _mm512_permutexvar_epi8(spread, bytes))

@@ -5,7 +5,7 @@ use core::fmt;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 use super::neon;
 use super::portable;
-use super::stride::{Mask, Stride, TripleStride, Zeros};
+use super::stride::{Mask, Stride, TripleStride, Upcoming, Zeros};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 
@@ -173,13 +173,27 @@ impl Kernel {
     }
 
     #[inline]
-    pub(crate) fn merge(self, masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [Stride]) {
-        route!(self, merge(masks, zeros, ones, dst));
+    pub(crate) fn merge(
+        self,
+        masks: &[Mask],
+        zeros: Zeros<'_>,
+        ones: &[u8],
+        dst: &mut [Stride],
+        upcoming: Upcoming,
+    ) {
+        route!(self, merge(masks, zeros, ones, dst, upcoming));
     }
 
     #[inline]
-    pub(crate) fn unpack(self, packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
-        route!(self, unpack(packed, width, table, dst));
+    pub(crate) fn unpack(
+        self,
+        packed: &[u8],
+        width: usize,
+        table: &[u8; 128],
+        dst: &mut [Stride],
+        upcoming: Upcoming,
+    ) {
+        route!(self, unpack(packed, width, table, dst, upcoming));
     }
 
     #[inline]

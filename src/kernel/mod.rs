@@ -32,4 +32,6 @@ mod transpose;
 
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
-pub(crate) use stride::{Mask, PACKED_SLACK, STRIDE, StrideBuffer, Triple, Zeros, triple_len};
+pub(crate) use stride::{
+    Mask, PACKED_SLACK, STRIDE, StrideBuffer, Triple, Upcoming, Zeros, triple_len,
+};

@@ -4,7 +4,7 @@ use core::arch::aarch64::*;
 
 use super::portable;
 use super::shuffles::{Control, JOIN, MERGE, PARTITION, SPREAD, TRIPLES};
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 pub(super) use portable::compile_for;
@@ -168,7 +168,13 @@ pub(super) fn count_ones(bytes: &[u8]) -> usize {
 }
 
 #[target_feature(enable = "neon")]
-pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [Stride]) {
+pub(super) fn merge(
+    masks: &[Mask],
+    zeros: Zeros<'_>,
+    ones: &[u8],
+    dst: &mut [Stride],
+    _: Upcoming,
+) {
     let len = dst.len() * STRIDE;
     match zeros {
         Zeros::Constant(byte) => merge_over(masks, ones, dst, |_, _| vdupq_n_u8(byte)),
@@ -209,7 +215,13 @@ fn merge_over(
 }
 
 #[target_feature(enable = "neon")]
-pub(super) fn unpack(packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
+pub(super) fn unpack(
+    packed: &[u8],
+    width: usize,
+    table: &[u8; 128],
+    dst: &mut [Stride],
+    _: Upcoming,
+) {
     let table = [0, 1].map(|half| load_stride(&table.as_chunks().0[half]));
     match width {
         ..=4 => unpack_with(packed, width, dst, |indices| vqtbl1q_u8(table[0].0, indices)),

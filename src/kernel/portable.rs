@@ -1,6 +1,6 @@
 //! The operations in safe Rust, for any CPU. They define what the other back ends must do.
 
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room, triple_len};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room, triple_len};
 
 /// Runs `work`. A vector back end runs it in a function that is compiled for its instruction set,
 /// so ordinary code gains those instructions if the closure and its callees are `#[inline(always)]`.
@@ -104,7 +104,13 @@ static PICKS: [([u8; 8], u8); 256] = {
 /// Undoes [`partition`]: takes the next of `zeros` for each 0 bit, and of `ones` for each 1 bit.
 ///
 /// Each source needs to be as long as `dst`, however few of its bytes are taken.
-pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [Stride]) {
+pub(super) fn merge(
+    masks: &[Mask],
+    zeros: Zeros<'_>,
+    ones: &[u8],
+    dst: &mut [Stride],
+    _: Upcoming,
+) {
     let (mut zeros_at, mut ones_at) = (0, 0);
     // Any byte indexes this without a bounds check; the first 16 are used.
     let mut next = [if let Zeros::Constant(byte) = zeros { byte } else { 0 }; 256];
@@ -125,7 +131,13 @@ pub(super) fn merge(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [St
 }
 
 /// Undoes [`pack`], and replaces each index by its entry in `table`.
-pub(super) fn unpack(packed: &[u8], width: usize, table: &[u8; 128], dst: &mut [Stride]) {
+pub(super) fn unpack(
+    packed: &[u8],
+    width: usize,
+    table: &[u8; 128],
+    dst: &mut [Stride],
+    _: Upcoming,
+) {
     let packed = &packed[..packed_room(dst.len(), width)];
     match width {
         1 => unpack_width::<1>(packed, table, dst),

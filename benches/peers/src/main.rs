@@ -1,5 +1,6 @@
 //! Races huffio against its peers on the files given, and prints Markdown tables.
 
+mod general;
 mod lineup;
 mod report;
 
@@ -20,6 +21,9 @@ struct Args {
     /// Milliseconds to spend on each file
     #[arg(long, default_value_t = 1500)]
     millis: u64,
+    /// Race the kinds of symbol against zlib, zstd and LZ4, in place of the Huffman coders
+    #[arg(long)]
+    symbols: bool,
     /// Race only the codecs with these names
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
@@ -27,7 +31,8 @@ struct Args {
 
 fn main() -> anyhow::Result<()> {
     let args = Args::parse();
-    let Lineup { mut codecs, pairs } = Lineup::huffman();
+    let Lineup { mut codecs, pairs } =
+        if args.symbols { Lineup::symbols() } else { Lineup::huffman() };
     let names: Vec<String> = codecs.iter().map(|codec| codec.name()).collect();
     for name in &args.only {
         ensure!(names.contains(name), "no codec is named {name}; there are {}", names.join(", "));

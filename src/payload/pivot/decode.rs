@@ -2,7 +2,7 @@
 
 use super::tree::{CHUNK_LEN, MAX_NODES, Shape, Tree, level_room};
 use crate::error::Damage;
-use crate::kernel::{Kernel, PACKED_SLACK, STRIDE, StrideBuffer, Zeros};
+use crate::kernel::{Kernel, PACKED_SLACK, STRIDE, StrideBuffer, Upcoming, Zeros};
 use crate::payload::byte_code::{ByteCode, MAX_LEN};
 
 /// Bytes that a kernel may read past a node's data: the rest of a stride, and its own slack.
@@ -68,16 +68,23 @@ impl PivotDecoder {
 
             let chunk = Chunk { kernel, tree: &tree, places: &places, data };
             let [even, odd] = self.levels.each_mut().map(StrideBuffer::bytes);
+            // The nodes below the root fetch this chunk's output, and the root the next one's input.
+            let out = &mut out[start..];
+            let mut upcoming = Upcoming::at(out);
             for (index, node) in tree.nodes().iter().enumerate().skip(1).rev() {
                 let (level, below) =
                     if node.depth % 2 == 0 { (&mut *even, &*odd) } else { (&mut *odd, &*even) };
-                chunk.restore(index, below, &mut level[usize::from(places[index].slot)..]);
+                upcoming = chunk.restore(
+                    index,
+                    below,
+                    &mut level[usize::from(places[index].slot)..],
+                    upcoming,
+                );
             }
-            let out = &mut out[start..];
             if out.len() >= count.next_multiple_of(STRIDE) {
-                chunk.restore(0, odd, out);
+                chunk.restore(0, odd, out, Upcoming::at(src));
             } else {
-                chunk.restore(0, odd, even);
+                chunk.restore(0, odd, even, Upcoming::at(src));
                 out[..count].copy_from_slice(&even[..count]);
             }
         }
@@ -130,16 +137,23 @@ struct Chunk<'a> {
 
 impl Chunk<'_> {
     /// Writes the symbols that reach a node to `dst`, given those of the level `below` it.
+    /// Returns what is left of `upcoming`.
     #[inline(always)]
-    fn restore(&self, index: usize, below: &[u8], dst: &mut [u8]) {
+    fn restore(&self, index: usize, below: &[u8], dst: &mut [u8], upcoming: Upcoming) -> Upcoming {
         let place = self.places[index];
         let strides = usize::from(place.count).div_ceil(STRIDE);
         let data = &self.data[usize::from(place.data_at)..];
         match self.tree.nodes()[index].shape {
-            Shape::Group { width: 0, .. } => {}
+            Shape::Group { width: 0, .. } => return upcoming,
             Shape::Group { width, first } => {
                 let dst = &mut dst.as_chunks_mut().0[..strides];
-                self.kernel.unpack(data, usize::from(width), self.tree.symbols_from(first), dst);
+                self.kernel.unpack(
+                    data,
+                    usize::from(width),
+                    self.tree.symbols_from(first),
+                    dst,
+                    upcoming,
+                );
             }
             Shape::Branch { zeros } => {
                 let zeros = usize::from(zeros);
@@ -150,8 +164,10 @@ impl Chunk<'_> {
                     lone.map_or(Zeros::Bytes(symbols(zeros)), Zeros::Constant),
                     symbols(zeros + 1),
                     &mut dst.as_chunks_mut().0[..strides],
+                    upcoming,
                 );
             }
         }
+        upcoming.after(strides)
     }
 }
