@@ -7,6 +7,9 @@ use super::histogram::{Histogram, SAMPLE_STEP};
 /// The code can change at multiples of this many bytes.
 const UNIT_LEN: usize = 16 << 10;
 
+/// Fewer bytes than this are not cut into units, and are counted in full if they stand alone.
+const MIN_SAMPLED_LEN: usize = UNIT_LEN * 3 / 2;
+
 /// The shortest run of one value that gets a segment to itself.
 const MIN_RUN_LEN: usize = 2 << 10;
 
@@ -66,6 +69,16 @@ impl Stretch {
         Self::new(data.len(), Histogram::exact(data), true)
     }
 
+    /// Counts `data` if it is short, and samples it otherwise.
+    #[inline(always)]
+    pub(super) fn of(data: &[u8]) -> Self {
+        if data.len() < MIN_SAMPLED_LEN {
+            Self::exact(data)
+        } else {
+            Self::new(data.len(), Histogram::sample(data, 0), false)
+        }
+    }
+
     #[inline(always)]
     fn new(len: usize, counts: Histogram, is_exact: bool) -> Self {
         Self { len, entropy_bits: counts.entropy_bits(), counts, is_exact }
@@ -74,7 +87,7 @@ impl Stretch {
     /// Samples the first unit of `data`. A short remainder goes with it.
     #[inline(always)]
     fn first_unit(data: &[u8]) -> Self {
-        let len = if data.len() < UNIT_LEN * 3 / 2 { data.len() } else { UNIT_LEN };
+        let len = if data.len() < MIN_SAMPLED_LEN { data.len() } else { UNIT_LEN };
         Self::new(len, Histogram::sample(&data[..len], 0), false)
     }
 
@@ -110,7 +123,7 @@ impl<'a> Splitter<'a> {
 
     #[inline(always)]
     pub(super) fn next_stretch(&mut self) -> Option<Stretch> {
-        if self.held.is_none() && self.unseen.len() < UNIT_LEN * 3 / 2 {
+        if self.held.is_none() && self.unseen.len() < MIN_SAMPLED_LEN {
             let data = core::mem::take(&mut self.unseen);
             return if data.is_empty() { None } else { Some(Stretch::exact(data)) };
         }

@@ -4,7 +4,7 @@ use super::histogram::Histogram;
 use crate::code::lengths::LengthBuilder;
 
 /// A counted byte weighs this much, so that one which a sample missed can weigh less.
-const COUNT_WEIGHT: u32 = 4;
+pub(super) const COUNT_WEIGHT: u32 = 4;
 
 /// The byte values that need a code, lightest first, with their weights.
 pub(super) struct Weights {

@@ -26,7 +26,9 @@ const _: () = assert!(BATCH_LEN * MAX_LEN as usize / 8 + 8 < BATCH_INPUT_LEN);
 struct Lane {
     /// A copy of the stream's next bytes, so long that no position in a `u8` needs a bounds check.
     input: [u8; 256 + 8],
-    bit_pos: u32,
+    byte_pos: u8,
+    /// The bits from the start of the byte at `byte_pos` to the next code word.
+    bits: u8,
     entries: [Triple; BATCH_LEN],
 }
 
@@ -103,7 +105,7 @@ fn decode_batches(
     src: &[u8],
     cursors: &mut [Cursor<'_>; STREAMS],
 ) {
-    let blank = Lane { input: [0; 256 + 8], bit_pos: 0, entries: [0; BATCH_LEN] };
+    let blank = Lane { input: [0; 256 + 8], byte_pos: 0, bits: 0, entries: [0; BATCH_LEN] };
     let mut lanes = [blank; STREAMS];
     // A stream that is done idles along, and its entries are dropped.
     while cursors.iter().any(|cursor| cursor.out.len() >= 3) {
@@ -117,7 +119,8 @@ fn decode_batches(
         for (lane, cursor) in lanes.iter().zip(&mut *cursors) {
             if cursor.out.len() >= size_of_val(&lane.entries) {
                 let len = kernel.join_triples(lane.entries.as_chunks().0, cursor.out);
-                cursor.advance(len, lane.bit_pos - cursor.bit_pos % 8);
+                let end = 8 * u32::from(lane.byte_pos) + u32::from(lane.bits);
+                cursor.advance(len, end - cursor.bit_pos % 8);
             } else {
                 cursor.take_while_they_fit(&lane.entries);
             }
@@ -136,19 +139,20 @@ impl Lane {
             self.input[..BATCH_INPUT_LEN].fill(0);
             self.input[..rest.len()].copy_from_slice(rest);
         }
-        self.bit_pos = bit_pos % 8;
+        (self.byte_pos, self.bits) = (0, (bit_pos % 8) as u8);
     }
 }
 
 /// Fills each lane's entries, and moves its position past them.
 #[inline(always)]
 fn look_up(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
+    // A window's lowest 1 is a marker: its position counts the bits taken since `byte_pos`.
+    let mut windows = lanes.each_ref().map(|lane| 1_u64 << lane.bits);
     for round in 0..BATCH_LEN / WORDS_PER_ROUND {
-        let mut windows = [0; STREAMS];
-        for (window, lane) in windows.iter_mut().zip(&*lanes) {
-            let word = raw::load(&lane.input, usize::from((lane.bit_pos / 8) as u8));
-            // The low bit is a marker: how far it moves is how many bits the round took.
-            *window = (word | 1) << (lane.bit_pos % 8);
+        for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
+            let taken = window.trailing_zeros();
+            lane.byte_pos = lane.byte_pos.wrapping_add((taken / 8) as u8);
+            *window = (raw::load(&lane.input, usize::from(lane.byte_pos)) | 1) << (taken % 8);
         }
         for step in 0..WORDS_PER_ROUND {
             for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
@@ -157,9 +161,9 @@ fn look_up(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
                 *window = window.wrapping_shl(entry);
             }
         }
-        for (lane, window) in lanes.iter_mut().zip(windows) {
-            lane.bit_pos = (lane.bit_pos & !7) + window.trailing_zeros();
-        }
+    }
+    for (lane, window) in lanes.iter_mut().zip(windows) {
+        lane.bits = window.trailing_zeros() as u8;
     }
 }
 
