@@ -3,8 +3,9 @@
 use core::arch::x86_64::*;
 
 use super::portable;
+use super::prefetch::Upcoming;
 use super::shuffles::{JOIN, PARTITION, SPREAD, TRIPLES};
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 #[inline]
@@ -39,7 +40,7 @@ fn load_twice(bytes: &[u8; 16]) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn prefetch(upcoming: Upcoming, index: usize) {
-    _mm_prefetch::<_MM_HINT_T1>(upcoming.after(index).0.cast());
+    _mm_prefetch::<_MM_HINT_T1>(upcoming.after(index).next.cast());
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]

@@ -4,7 +4,8 @@ use core::arch::x86_64::*;
 
 use super::avx2::prefetch;
 use super::portable;
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room};
+use super::prefetch::Upcoming;
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 // Given AVX-512, the compiler turns table look-ups into gathers, which are slower.

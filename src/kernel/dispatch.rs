@@ -5,7 +5,8 @@ use core::fmt;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 use super::neon;
 use super::portable;
-use super::stride::{Mask, Stride, TripleStride, Upcoming, Zeros};
+use super::prefetch::Upcoming;
+use super::stride::{Mask, Stride, TripleStride, Zeros};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 

@@ -18,6 +18,7 @@ mod dispatch;
 mod neon;
 mod planes;
 mod portable;
+mod prefetch;
 #[cfg(any(
     target_arch = "x86_64",
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
@@ -32,6 +33,5 @@ mod transpose;
 
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
-pub(crate) use stride::{
-    Mask, PACKED_SLACK, STRIDE, StrideBuffer, Triple, Upcoming, Zeros, triple_len,
-};
+pub(crate) use prefetch::{Sweep, Upcoming};
+pub(crate) use stride::{Mask, PACKED_SLACK, STRIDE, StrideBuffer, Triple, Zeros, triple_len};

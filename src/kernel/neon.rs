@@ -3,8 +3,9 @@
 use core::arch::aarch64::*;
 
 use super::portable;
+use super::prefetch::Upcoming;
 use super::shuffles::{Control, JOIN, MERGE, PARTITION, SPREAD, TRIPLES};
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room};
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
 pub(super) use portable::compile_for;

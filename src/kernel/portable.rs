@@ -1,6 +1,7 @@
 //! The operations in safe Rust, for any CPU. They define what the other back ends must do.
 
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Upcoming, Zeros, packed_room, triple_len};
+use super::prefetch::Upcoming;
+use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room, triple_len};
 
 /// Runs `work`. A vector back end runs it in a function that is compiled for its instruction set,
 /// so ordinary code gains those instructions if the closure and its callees are `#[inline(always)]`.

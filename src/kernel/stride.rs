@@ -33,25 +33,6 @@ pub(crate) enum Zeros<'a> {
     Bytes(&'a [u8]),
 }
 
-/// Memory that will be needed soon. A kernel may fetch it into the cache while it works, and never
-/// reads it, so any address will do.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Upcoming(pub(super) *const u8);
-
-impl Upcoming {
-    #[inline(always)]
-    pub(crate) fn at(bytes: &[u8]) -> Self {
-        Self(bytes.as_ptr())
-    }
-
-    /// What is left after `strides` strides of work. Half a cache line for each spreads a typical
-    /// chunk's input and output over all of its nodes.
-    #[inline(always)]
-    pub(crate) fn after(self, strides: usize) -> Self {
-        Self(self.0.wrapping_add(strides * STRIDE / 2))
-    }
-}
-
 /// The length that a slice of packed indices needs, for `strides` strides of `width` bits each.
 pub(super) const fn packed_room(strides: usize, width: usize) -> usize {
     strides * (STRIDE / 8) * width + PACKED_SLACK

@@ -11,7 +11,7 @@ use crate::kernel::Kernel;
 /// Decodes runs of bytes. It keeps scratch memory between calls.
 pub(crate) struct ByteDecoder {
     kernel: Kernel,
-    /// Decodes a length code, and then the last symbols of the table layout.
+    /// Decodes a length code, and a short segment of the table layout.
     single: DecodeTable,
     table: TableDecoder,
     pivot: PivotDecoder,

@@ -2,7 +2,7 @@
 
 use super::tree::{CHUNK_LEN, MAX_NODES, Shape, Tree, level_room};
 use crate::error::Damage;
-use crate::kernel::{Kernel, PACKED_SLACK, STRIDE, StrideBuffer, Upcoming, Zeros};
+use crate::kernel::{Kernel, PACKED_SLACK, STRIDE, StrideBuffer, Sweep, Upcoming, Zeros};
 use crate::payload::byte_code::{ByteCode, MAX_LEN};
 
 /// Bytes that a kernel may read past a node's data: the rest of a stride, and its own slack.
@@ -32,6 +32,7 @@ pub(in crate::payload) struct PivotDecoder {
     levels: [StrideBuffer; 2],
     /// A copy of a chunk's data, when it lies too near the end of the input.
     padded: StrideBuffer,
+    sweep: Sweep,
 }
 
 impl PivotDecoder {
@@ -70,7 +71,8 @@ impl PivotDecoder {
             let [even, odd] = self.levels.each_mut().map(StrideBuffer::bytes);
             // The nodes below the root fetch this chunk's output, and the root the next one's input.
             let out = &mut out[start..];
-            let mut upcoming = Upcoming::at(out);
+            self.sweep.note_output(out);
+            let mut upcoming = self.sweep.upcoming(out);
             for (index, node) in tree.nodes().iter().enumerate().skip(1).rev() {
                 let (level, below) =
                     if node.depth % 2 == 0 { (&mut *even, &*odd) } else { (&mut *odd, &*even) };
@@ -82,9 +84,9 @@ impl PivotDecoder {
                 );
             }
             if out.len() >= count.next_multiple_of(STRIDE) {
-                chunk.restore(0, odd, out, Upcoming::at(src));
+                chunk.restore(0, odd, out, self.sweep.upcoming(src));
             } else {
-                chunk.restore(0, odd, even, Upcoming::at(src));
+                chunk.restore(0, odd, even, self.sweep.upcoming(src));
                 out[..count].copy_from_slice(&even[..count]);
             }
         }

@@ -64,38 +64,61 @@ impl TableDecoder {
         if code.lengths().iter().any(|&len| len > MAX_LEN) {
             return Err(Damage("a table segment has a code word of over 11 bits"));
         }
-        let part_len = part_len(out.len());
-        let streams = out.len().div_ceil(part_len);
-        // This table is no larger than its work, so that a short segment cannot buy a long build.
-        let width = if streams == 1 { out.len().ilog2() as u8 } else { 4 };
-        let _complete = single.rebuild(code.lengths(), width);
+        let len = if out.len() < MIN_LONG_LEN {
+            decode_short(code, single, src, out)
+        } else {
+            self.decode_long(kernel, code, src, out)?
+        };
+        *src = src.get(len..).ok_or(Damage::SHORT_PAYLOAD)?;
+        Ok(())
+    }
 
-        let sizes = src.split_off(..(streams - 1) * SIZE_LEN).ok_or(Damage::SHORT_PAYLOAD)?;
-        let mut starts = [0; STREAMS];
+    /// Decodes all the streams, and returns the byte at which the last one ends.
+    fn decode_long(
+        &mut self,
+        kernel: Kernel,
+        code: &ByteCode,
+        src: &[u8],
+        out: &mut [u8],
+    ) -> Result<usize, Damage> {
+        let sizes = src.get(..(STREAMS - 1) * SIZE_LEN).ok_or(Damage::SHORT_PAYLOAD)?;
+        let mut starts = [sizes.len() as u32; STREAMS];
         for (index, size) in sizes.chunks(SIZE_LEN).enumerate() {
             starts[index + 1] = starts[index] + LittleEndian::read_u24(size);
         }
-        let mut parts = out.chunks_mut(part_len);
+        let mut parts = out.chunks_mut(part_len(out.len()));
         let mut cursors = starts
             .map(|start| Cursor { bit_pos: 8 * start, out: parts.next().unwrap_or_default() });
-        if streams == STREAMS {
-            let table = kernel.compile_for(
-                #[inline(always)]
-                || self.triples.build(code),
-            );
-            decode_batches(kernel, table, src, &mut cursors);
-        }
+        let table = kernel.compile_for(
+            #[inline(always)]
+            || self.triples.build(code),
+        );
+        decode_batches(kernel, table, src, &mut cursors);
 
-        let mut end = 0;
-        for (cursor, start) in cursors.into_iter().zip(starts).take(streams) {
-            if start as usize != end {
-                return Err(Damage("a bit stream does not end where its size says"));
-            }
-            end = cursor.finish(code, single, src).div_ceil(8);
+        let ends = cursors.map(|cursor| cursor.finish(code, table, src).div_ceil(8));
+        if ends[..STREAMS - 1] != starts[1..] {
+            return Err(Damage("a bit stream does not end where its size says"));
         }
-        *src = src.get(end..).ok_or(Damage::SHORT_PAYLOAD)?;
-        Ok(())
+        Ok(ends[STREAMS - 1] as usize)
     }
+}
+
+/// Decodes one stream a symbol at a time, and returns the byte at which it ends.
+fn decode_short(code: &ByteCode, table: &mut DecodeTable, src: &[u8], out: &mut [u8]) -> usize {
+    // The table is no larger than its work, so that a short segment cannot buy a long build.
+    let _complete = table.rebuild(code.lengths(), out.len().ilog2() as u8);
+    let mut bit_pos = 0;
+    for round in out.chunks_mut(WORDS_PER_ROUND) {
+        let mut window = raw::window(src, bit_pos);
+        for byte in round {
+            // The code is complete, so every look-up finds a symbol.
+            let (index, len) = table.lookup(window).unwrap_or_default();
+            *byte = code.symbols()[index];
+            window <<= len;
+            bit_pos += usize::from(len);
+        }
+    }
+    bit_pos.div_ceil(8)
 }
 
 /// Decodes all but the last two symbols or fewer of each stream.
@@ -185,18 +208,13 @@ impl Cursor<'_> {
     }
 
     /// Decodes the rest a symbol at a time, and returns the bit at which the stream ends.
-    fn finish(self, code: &ByteCode, single: &DecodeTable, src: &[u8]) -> usize {
-        let mut bit_pos = self.bit_pos as usize;
-        for round in self.out.chunks_mut(WORDS_PER_ROUND) {
-            let mut window = raw::window(src, bit_pos);
-            for byte in round {
-                // The code is complete, so every look-up finds a symbol.
-                let (index, len) = single.lookup(window).unwrap_or_default();
-                *byte = code.symbols()[index];
-                window <<= len;
-                bit_pos += usize::from(len);
-            }
+    fn finish(mut self, code: &ByteCode, table: &TripleTable, src: &[u8]) -> u32 {
+        for byte in self.out {
+            let entry = table[(raw::window(src, self.bit_pos as usize) >> (64 - MAX_LEN)) as usize];
+            *byte = entry.to_le_bytes()[1];
+            let index = code.symbols().partition_point(|symbol| symbol < byte);
+            self.bit_pos += u32::from(code.lengths()[index]);
         }
-        bit_pos
+        self.bit_pos
     }
 }

@@ -1,0 +1,52 @@
+//! Says what the kernels should fetch into the cache while they work. It changes no result.
+
+use super::stride::STRIDE;
+
+/// Output beyond this many bytes of one buffer is unlikely to be in a near cache.
+const WARM_LEN: usize = 2 << 20;
+
+/// A step forward of up to this many bytes stays in one buffer: other threads fill the gaps.
+const MAX_GAP: usize = 16 << 20;
+
+/// Memory that will be needed soon. A kernel never reads it, so any address will do.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Upcoming {
+    pub(super) next: *const u8,
+    /// Bytes to fetch for each stride of work.
+    step: usize,
+}
+
+impl Upcoming {
+    /// What is left after `strides` strides of work.
+    #[inline(always)]
+    pub(crate) fn after(self, strides: usize) -> Self {
+        Self { next: self.next.wrapping_add(strides * self.step), ..self }
+    }
+}
+
+/// Watches where output goes, to tell a long sweep through memory from a buffer that is reused.
+///
+/// Fetching ahead makes a sweep half as fast again, and work within the cache a little slower.
+#[derive(Default)]
+pub(crate) struct Sweep {
+    start: usize,
+    last: usize,
+}
+
+impl Sweep {
+    #[inline(always)]
+    pub(crate) fn note_output(&mut self, out: &[u8]) {
+        let address = out.as_ptr().addr();
+        if address.wrapping_sub(self.last) > MAX_GAP {
+            self.start = address;
+        }
+        self.last = address;
+    }
+
+    /// Half a cache line for each stride spreads a chunk's input and output over all of its nodes.
+    #[inline(always)]
+    pub(crate) fn upcoming(&self, bytes: &[u8]) -> Upcoming {
+        let is_long = self.last.wrapping_sub(self.start) > WARM_LEN;
+        Upcoming { next: bytes.as_ptr(), step: if is_long { STRIDE / 2 } else { 0 } }
+    }
+}
