@@ -40,7 +40,9 @@ fn load_twice(bytes: &[u8; 16]) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn prefetch(upcoming: Upcoming, index: usize) {
-    _mm_prefetch::<_MM_HINT_T1>(upcoming.after(index).next.cast());
+    if let Some(next) = upcoming.after(index).0 {
+        _mm_prefetch::<_MM_HINT_T1>(next.cast());
+    }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]

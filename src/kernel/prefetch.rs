@@ -10,17 +10,14 @@ const MAX_GAP: usize = 16 << 20;
 
 /// Memory that will be needed soon. A kernel never reads it, so any address will do.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Upcoming {
-    pub(super) next: *const u8,
-    /// Bytes to fetch for each stride of work.
-    step: usize,
-}
+pub(crate) struct Upcoming(pub(super) Option<*const u8>);
 
 impl Upcoming {
-    /// What is left after `strides` strides of work.
+    /// What is left after `strides` strides of work. Half a cache line for each spreads a typical
+    /// chunk's input and output over all of its nodes.
     #[inline(always)]
     pub(crate) fn after(self, strides: usize) -> Self {
-        Self { next: self.next.wrapping_add(strides * self.step), ..self }
+        Self(self.0.map(|next| next.wrapping_add(strides * STRIDE / 2)))
     }
 }
 
@@ -43,10 +40,10 @@ impl Sweep {
         self.last = address;
     }
 
-    /// Half a cache line for each stride spreads a chunk's input and output over all of its nodes.
+    /// The memory from `bytes` on, if fetching it ahead will pay.
     #[inline(always)]
     pub(crate) fn upcoming(&self, bytes: &[u8]) -> Upcoming {
         let is_long = self.last.wrapping_sub(self.start) > WARM_LEN;
-        Upcoming { next: bytes.as_ptr(), step: if is_long { STRIDE / 2 } else { 0 } }
+        Upcoming(is_long.then_some(bytes.as_ptr()))
     }
 }
