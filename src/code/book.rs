@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
 use core::{fmt, iter};
 
+use super::byte_codes::ByteCodes;
 use super::canonical::{Kraft, LengthCounts, MAX_LEN};
-use super::common::CommonSymbols;
 use super::runs::LazyRuns;
 use super::table::{DecodeTable, MAX_SYMBOLS};
 use crate::bits::Code;
@@ -53,7 +53,7 @@ pub struct CodeBook<S> {
     pub(super) codes: Vec<Code>,
     pub(super) table: DecodeTable,
     /// Shortcuts for slices of small symbols, where the code suits them.
-    pub(super) common: Option<CommonSymbols>,
+    pub(super) byte_codes: Option<ByteCodes>,
     pub(super) runs: LazyRuns,
     longest: u8,
 }
@@ -213,9 +213,9 @@ impl<S> CodeBook<S> {
         let mut table = DecodeTable::default();
         table.rebuild_from_codes(in_code_order(&codes), width.min(longest));
 
-        let common = CommonSymbols::new::<S>(&codes);
+        let byte_codes = ByteCodes::new(&symbols, &codes);
         let runs = LazyRuns::new::<S>(&codes);
-        Self { symbols, codes, table, common, runs, longest }
+        Self { symbols, codes, table, byte_codes, runs, longest }
     }
 }
 

@@ -3,7 +3,7 @@
 use core::hint::select_unpredictable;
 
 use super::book::CodeBook;
-use super::common::CHUNK;
+use super::byte_codes::{CHUNK, as_bytes};
 use crate::bits::{Batch, BitWriter, ByteSink};
 use crate::error::Error;
 
@@ -59,8 +59,8 @@ impl<S: Ord> CodeBook<S> {
         let put_one = |at: usize, batch: &mut Batch<'_>| {
             self.code(&chunk[at]).map(|code| batch.put_code(code)).ok_or(at)
         };
-        if let (Some(common), Ok(whole)) = (&self.common, chunk.try_into()) {
-            return common.put_chunk(&self.symbols, whole, batch, put_one);
+        if let (Some(codes), Some(bytes)) = (&self.byte_codes, as_bytes(chunk)) {
+            return codes.put_chunk(bytes, batch, put_one);
         }
         batch.in_registers(|batch| {
             let mut at = 0;

@@ -5,8 +5,8 @@
 
 mod book;
 mod builder;
+mod byte_codes;
 pub(crate) mod canonical;
-mod common;
 mod decode;
 mod encode;
 pub(crate) mod lengths;
