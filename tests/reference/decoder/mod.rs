@@ -1,0 +1,86 @@
+//! A slow, plain decoder that follows docs/format.md line by line.
+//!
+//! It uses nothing from the crate, and each module stands for one section of that page. The fuzz
+//! targets include it too.
+
+mod checksum;
+mod code;
+mod cursor;
+mod dictionary;
+mod frame;
+mod pivot;
+mod planes;
+mod segments;
+mod table;
+
+use std::collections::BTreeSet;
+
+pub use checksum::checksum;
+pub use frame::{decode, decode_payload};
+
+/// The variants of `huffio::Error` that the rejection rules name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Variant {
+    NotHuffio,
+    TrailingBytes,
+    UnsupportedVersion,
+    UnknownBlockKind,
+    Damaged,
+    ChecksumMismatch,
+    Truncated,
+}
+
+/// The first rule that a stream breaks, and where.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    pub variant: Variant,
+    pub offset: usize,
+}
+
+/// A payload breaks the rule named.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Broken(pub &'static str);
+
+/// The kinds of block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum BlockKind {
+    Stored = 1,
+    Bytes = 2,
+    Planes = 3,
+    Dictionary = 4,
+}
+
+/// Parts of the format, so that a test can tell which of them its input reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
+    Block(BlockKind),
+    StoredSegment,
+    ConstantSegment,
+    TableOfOneStream,
+    TableOfEightStreams,
+    PivotOfOneChunk,
+    PivotOfSeveralChunks,
+    ListOfSeveralSegments,
+}
+
+/// The parts met so far.
+pub type Seen = BTreeSet<Part>;
+
+/// All that decoding a stream tells.
+#[derive(Debug, Default)]
+pub struct Outcome {
+    /// The plain bytes of the blocks that passed their checksums.
+    pub plain: Vec<u8>,
+    /// Why decoding stopped early, if it did.
+    pub rejection: Option<Rejection>,
+    /// The rule behind the rejection, if it is one of a payload's.
+    pub broken: Option<Broken>,
+    /// After a checksum mismatch: the offset of the field, and the value that would have passed.
+    pub repair: Option<(usize, u32)>,
+    /// The parts of the format that were met.
+    pub seen: Seen,
+}
+
+fn require(holds: bool, rule: &'static str) -> Result<(), Broken> {
+    if holds { Ok(()) } else { Err(Broken(rule)) }
+}
