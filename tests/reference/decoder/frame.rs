@@ -14,7 +14,7 @@ pub fn decode(stream: &[u8]) -> Outcome {
 }
 
 /// The plain bytes of one block.
-pub fn decode_payload(
+fn decode_payload(
     kind: BlockKind,
     payload: &[u8],
     plain_length: usize,

@@ -16,7 +16,7 @@ mod table;
 use std::collections::BTreeSet;
 
 pub use checksum::checksum;
-pub use frame::{decode, decode_payload};
+pub use frame::decode;
 
 /// The variants of `huffio::Error` that the rejection rules name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,7 +38,7 @@ pub struct Rejection {
 }
 
 /// A payload breaks the rule named.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Broken(pub &'static str);
 
 /// The kinds of block.

@@ -1,0 +1,112 @@
+//! What the crate's encoder writes is what the document describes.
+
+use std::io::Write;
+
+use huffio::{Compressor, EncodeOptions, Encoder, Kernel, Layout, Symbols};
+
+use crate::compare::assert_holds;
+use crate::data::Texture;
+use crate::decoder::{BlockKind, Part, Seen};
+use crate::rng::Rng;
+
+pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
+
+/// Each kind of symbol, data that suits it, and the kind of block that must come of the two.
+pub const SYMBOLS: [(Symbols, Texture, BlockKind); 12] = [
+    (Symbols::Bytes, Texture::Skewed, BlockKind::Bytes),
+    (Symbols::Bytes, Texture::Halving, BlockKind::Bytes),
+    (Symbols::Planes(2), Texture::Records, BlockKind::Planes),
+    (Symbols::Planes(3), Texture::Records, BlockKind::Planes),
+    (Symbols::Planes(8), Texture::Records, BlockKind::Planes),
+    (Symbols::Tuples(2), Texture::Runs, BlockKind::Dictionary),
+    (Symbols::Tuples(20), Texture::Sparse, BlockKind::Dictionary),
+    (Symbols::Chars, Texture::Chars, BlockKind::Dictionary),
+    (Symbols::Words, Texture::Words, BlockKind::Dictionary),
+    (Symbols::Runs, Texture::Runs, BlockKind::Dictionary),
+    (Symbols::Auto, Texture::Records, BlockKind::Planes),
+    (Symbols::Auto, Texture::Words, BlockKind::Dictionary),
+];
+
+/// Compresses with every kernel, and checks that there is one result and that it holds `plain`.
+fn check(options: &EncodeOptions, plain: &[u8]) -> Seen {
+    let compress =
+        |kernel| Compressor::new(options.clone().kernel(kernel)).compress(plain).unwrap();
+    let stream = compress(Kernel::default());
+    for kernel in Kernel::available().skip(1) {
+        assert!(compress(kernel) == stream, "{kernel} writes other bytes with {options:?}");
+    }
+    assert_holds(&stream, plain).seen
+}
+
+#[test]
+fn every_layout_with_every_kind_of_symbol() {
+    let rng = &mut Rng::new(1);
+    for layout in LAYOUTS {
+        for (symbols, texture, kind) in SYMBOLS {
+            let options = EncodeOptions::default().layout(layout).symbols(symbols);
+            let mut seen = Seen::new();
+            for len in [300, 1500, 5000, 9000, 30_000] {
+                seen.extend(check(&options, &texture.make(rng, len)));
+            }
+            assert!(seen.contains(&Part::Block(kind)), "{options:?} on {texture:?}: {seen:?}");
+        }
+    }
+}
+
+#[test]
+fn data_that_changes_brings_out_every_kind_of_segment() {
+    let rng = &mut Rng::new(2);
+    let coded = [
+        (Layout::Table, [Part::TableOfOneStream, Part::TableOfEightStreams]),
+        (Layout::Pivot, [Part::PivotOfOneChunk, Part::PivotOfSeveralChunks]),
+    ];
+    for (layout, coded) in coded {
+        let options = EncodeOptions::default().layout(layout);
+        let changing = Texture::ALL.map(|texture| texture.make(rng, 40_000)).concat();
+        let mut seen = check(&options, &changing);
+        for (texture, len) in
+            [(Texture::Noise, 500), (Texture::Halving, 500), (Texture::Skewed, 70_000)]
+        {
+            seen.extend(check(&options, &texture.make(rng, len)));
+        }
+        let mut expected = Seen::from(coded);
+        expected.extend([BlockKind::Stored, BlockKind::Bytes].map(Part::Block));
+        expected.extend([Part::StoredSegment, Part::ConstantSegment, Part::ListOfSeveralSegments]);
+        assert_eq!(seen, expected, "{layout:?}");
+    }
+}
+
+#[test]
+fn any_options_on_any_data() {
+    for seed in 0..250 {
+        let rng = &mut Rng::new(seed);
+        let options = EncodeOptions::default()
+            .layout(rng.pick(&LAYOUTS))
+            .symbols(rng.pick(&SYMBOLS).0)
+            .block_size(rng.skewed_below(1 << 20));
+        let mut plain = Vec::new();
+        for _ in 0..rng.within(1..=3) {
+            let len = rng.skewed_below(40_000);
+            plain.extend(rng.pick(&Texture::ALL).make(rng, len));
+        }
+        check(&options, &plain);
+    }
+}
+
+#[test]
+fn flushed_and_concatenated_frames() {
+    let rng = &mut Rng::new(3);
+    let (mut stream, mut plain) = (Vec::new(), Vec::new());
+    for (symbols, texture, _) in SYMBOLS {
+        let mut encoder = Encoder::with_options(stream, EncodeOptions::default().symbols(symbols));
+        for _ in 0..rng.below(5) {
+            let len = rng.below(3000);
+            let part = texture.make(rng, len);
+            encoder.write_all(&part).unwrap();
+            encoder.flush().unwrap();
+            plain.extend(part);
+        }
+        stream = encoder.finish().unwrap();
+    }
+    assert_holds(&stream, &plain);
+}

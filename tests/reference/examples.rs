@@ -1,0 +1,42 @@
+//! The examples in docs/format.md, which tie the reference to the document.
+
+use crate::compare::assert_holds;
+use crate::decoder::{BlockKind, checksum};
+use crate::writer::frame::{Block, frame};
+
+fn hex(text: &str) -> Vec<u8> {
+    text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+}
+
+#[test]
+fn the_checksum_is_crc_32_continued_from_the_position() {
+    assert_eq!(checksum(0, b"123456789"), 0xCBF4_3926);
+    let start = u64::from(checksum(0, b"1234"));
+    assert_eq!(checksum(start, b"56789"), 0xCBF4_3926);
+    assert_eq!(checksum(7 << 32 | (start ^ 7), b"56789"), 0xCBF4_3926);
+}
+
+#[test]
+fn the_example_frames() {
+    assert_holds(&hex("F9 68 66 01 F0"), b"");
+    let stream = hex("F9 68 66 01
+        11 06 06 41 F0 72 5F 68 75 66 66 69 6F
+        11 01 01 E6 5A 08 77 21
+        F1 07");
+    assert_holds(&stream, b"huffio!");
+}
+
+#[test]
+fn the_example_dictionary() {
+    let payload = hex("0C 03
+        00 00 01 00 01 00 01 00 01 00 01 00 01
+        00 00 00 02
+        00 62 12 4F
+        00 03 02 01
+        00 01 00 01
+        00 65 2C 20 6F 20 20
+        04");
+    let plain = ("to be, ".repeat(5) + "to too ").into_bytes();
+    let block = Block { kind: BlockKind::Dictionary, plain: plain.clone(), payload };
+    assert_holds(&frame(&[block]), &plain);
+}
