@@ -3,10 +3,7 @@
 use huffio::{EncodeOptions, Kernel, Layout, Symbols};
 use peers::{Codec, Huff0, Huffio, Pivco};
 
-use general::{Lz4, Zlib, Zstd};
-
-#[path = "general.rs"]
-mod general;
+use crate::general::{Lz4, Zlib, Zstd};
 
 const LARGE: usize = 128 << 10;
 const SMALL: usize = 4 << 10;
