@@ -25,6 +25,8 @@ mod prefetch;
 ))]
 mod shuffles;
 mod stride;
+#[cfg(all(test, unix))]
+mod tests;
 #[cfg(any(
     target_arch = "x86_64",
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")

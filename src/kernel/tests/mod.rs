@@ -1,0 +1,245 @@
+//! One suite for every back end: each operation against a naive version, with every buffer as short
+//! as its contract allows and set against an unmapped page.
+
+#[allow(unsafe_code)]
+mod fenced;
+
+use alloc::vec::Vec;
+
+use super::prefetch::Upcoming;
+use super::stride::{STRIDE, TripleStride, Zeros, packed_room};
+use super::{Kernel, plane_lens};
+use crate::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Layout, Symbols};
+use fenced::{EDGES, Edge, Fenced};
+
+/// An address that would fault if it were read.
+const NOWHERE: Upcoming = Upcoming(Some(core::ptr::null()));
+
+/// Pivots that send none, few, half, most and nearly all random bytes to the zeros.
+const PIVOTS: [u8; 6] = [0, 9, 127, 128, 250, 255];
+
+fn noise(len: usize, seed: usize) -> Vec<u8> {
+    let mut state = seed as u64;
+    let mut next = || {
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 56) as u8
+    };
+    (0..len).map(|_| next()).collect()
+}
+
+/// Calls `check` for each kernel and edge, with random bytes of several whole strides.
+fn for_each_case(mut check: impl FnMut(Kernel, Edge, &[u8])) {
+    for kernel in Kernel::available() {
+        for edge in EDGES {
+            for strides in [0, 1, 2, 3, 4, 5, 8, 65] {
+                check(kernel, edge, &Fenced::copy_of(&noise(strides * STRIDE, strides), edge));
+            }
+        }
+    }
+}
+
+/// The low `width` bits of each value, least significant first.
+fn naive_pack(values: impl Iterator<Item = u8>, width: usize) -> Vec<u8> {
+    let bits: Vec<u8> =
+        values.flat_map(|value| (0..width).map(move |bit| value >> bit & 1)).collect();
+    bits.chunks(8).map(|bits| bits.iter().rev().fold(0, |byte, bit| byte << 1 | bit)).collect()
+}
+
+fn naive_masks(src: &[u8], pivot: u8) -> Vec<u8> {
+    naive_pack(src.iter().map(|&byte| u8::from(byte >= pivot)), 1)
+}
+
+#[test]
+fn the_portable_kernel_comes_last_and_the_default_first() {
+    assert_eq!(Kernel::available().last().map(Kernel::name), Some("portable"));
+    assert_eq!(Kernel::available().next(), Some(Kernel::default()));
+    if let Ok(expected) = std::env::var("HUFFIO_EXPECT_KERNEL") {
+        assert_eq!(Kernel::default().name(), expected);
+    }
+}
+
+#[test]
+fn mark_present_finds_a_lone_value_anywhere() {
+    for kernel in Kernel::available() {
+        for (value, edge) in (0..=255).zip(EDGES.into_iter().cycle()) {
+            let mut data = Fenced::copy_of(&noise(1100, 1), edge);
+            data.iter_mut().filter(|byte| **byte == value).for_each(|byte| *byte = !value);
+            let mut present: [bool; 256] = core::array::from_fn(|at| at != usize::from(value));
+            kernel.mark_present(&data, &mut present);
+            assert!(!present[usize::from(value)], "{kernel} invented {value}");
+            data[usize::from(value) * 13 % 1100] = value;
+            kernel.mark_present(&data, &mut present);
+            assert_eq!(present, [true; 256], "{kernel} missed {value}");
+        }
+    }
+}
+
+#[test]
+fn translate_looks_each_byte_up() {
+    for_each_case(|kernel, edge, src| {
+        for used in [128, 256] {
+            let mut table = [0; 256];
+            table[..used].copy_from_slice(&noise(used, 7));
+            let mut dst = Fenced::zeroed(src.len(), edge);
+            kernel.translate(src.as_chunks().0, &table, dst.as_chunks_mut().0);
+            assert!(dst.iter().eq(src.iter().map(|&byte| &table[usize::from(byte)])), "{kernel}");
+        }
+    });
+}
+
+#[test]
+fn partition_keeps_the_order_on_both_sides() {
+    for_each_case(|kernel, edge, src| {
+        for (pivot, keeps_zeros) in
+            PIVOTS.into_iter().flat_map(|pivot| [(pivot, true), (pivot, false)])
+        {
+            let [mut zeros, mut ones] = [(); 2].map(|()| Fenced::zeroed(src.len(), edge));
+            let mut masks = Fenced::zeroed(src.len() / 8, edge);
+            let kept = keeps_zeros.then_some(&mut *zeros);
+            let taken = kernel.partition(
+                src.as_chunks().0,
+                pivot,
+                masks.as_chunks_mut().0,
+                kept,
+                &mut ones,
+            );
+            let (high, low): (Vec<u8>, Vec<u8>) = src.iter().partition(|&&byte| byte >= pivot);
+            assert_eq!(*masks, naive_masks(src, pivot), "{kernel}");
+            assert_eq!(ones[..taken], high, "{kernel}");
+            assert!(!keeps_zeros || zeros.starts_with(&low), "{kernel}");
+        }
+    });
+}
+
+#[test]
+fn merge_undoes_partition() {
+    for_each_case(|kernel, edge, src| {
+        for pivot in PIVOTS {
+            let masks = Fenced::copy_of(&naive_masks(src, pivot), edge);
+            let sides: (Vec<u8>, Vec<u8>) = src.iter().partition(|&&byte| byte >= pivot);
+            let [ones, zeros] = [sides.0, sides.1].map(|mut side| {
+                side.resize(src.len(), 0xEE);
+                Fenced::copy_of(&side, edge)
+            });
+            let (masks, mut dst) = (masks.as_chunks().0, Fenced::zeroed(src.len(), edge));
+            kernel.merge(masks, Zeros::Bytes(&zeros), &ones, dst.as_chunks_mut().0, NOWHERE);
+            assert_eq!(*dst, *src, "{kernel}");
+            kernel.merge(masks, Zeros::Constant(3), &ones, dst.as_chunks_mut().0, Upcoming(None));
+            let expected = src.iter().map(|&byte| if byte >= pivot { byte } else { 3 });
+            assert!(dst.iter().copied().eq(expected), "{kernel}");
+        }
+    });
+}
+
+#[test]
+fn pack_and_unpack_take_every_width() {
+    let table: [u8; 128] = noise(128, 9).try_into().unwrap();
+    for_each_case(|kernel, edge, src| {
+        for width in 1..=7 {
+            let indices = src.iter().map(|byte| byte.wrapping_sub(77) % (1 << width));
+            let mut packed = Fenced::zeroed(packed_room(src.len() / STRIDE, width), edge);
+            kernel.pack(src.as_chunks().0, 77, width, &mut packed);
+            assert!(
+                packed.starts_with(&naive_pack(indices.clone(), width)),
+                "{kernel}, {width} bits"
+            );
+
+            packed[src.len() / 8 * width..].fill(0xFF);
+            let mut dst = Fenced::zeroed(src.len(), edge);
+            kernel.unpack(&packed, width, &table, dst.as_chunks_mut().0, NOWHERE);
+            assert!(
+                dst.iter().eq(indices.map(|at| &table[usize::from(at)])),
+                "{kernel}, {width} bits"
+            );
+        }
+    });
+}
+
+#[test]
+fn count_ones_takes_any_length() {
+    for kernel in Kernel::available() {
+        for (len, edge) in (0..200).chain([4096]).flat_map(|len| EDGES.map(|edge| (len, edge))) {
+            let bytes = Fenced::copy_of(&noise(len, len), edge);
+            let expected: u32 = bytes.iter().map(|byte| byte.count_ones()).sum();
+            assert_eq!(kernel.count_ones(&bytes), expected as usize, "{kernel}");
+        }
+        assert_eq!(kernel.count_ones(&[0xFF; 4096]), 32_768, "{kernel}");
+    }
+}
+
+#[test]
+fn join_triples_drops_the_unused_bytes() {
+    for_each_case(|kernel, edge, src| {
+        for count_bits in [0, 0xC0] {
+            let words =
+                src.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes) | count_bits);
+            let words: Vec<u32> = words.collect();
+            let triples: &[TripleStride] = words.as_chunks().0;
+            let mut dst = Fenced::zeroed(src.len(), edge);
+            let len = kernel.join_triples(triples, &mut dst);
+            let symbols =
+                |word: &u32| word.to_le_bytes().into_iter().skip(1).take(*word as u8 as usize / 64);
+            assert!(dst[..len].iter().copied().eq(words.iter().flat_map(symbols)), "{kernel}");
+        }
+    });
+}
+
+#[test]
+fn planes_split_and_weave_at_any_width_and_length() {
+    for kernel in Kernel::available() {
+        for (width, edge) in
+            [1, 2, 3, 4, 5, 8, 16, 255].into_iter().flat_map(|n| EDGES.map(|edge| (n, edge)))
+        {
+            for len in [0, 1, 63 * width, 64 * width, 128 * width + 1, 320 * width - 1] {
+                let elements = Fenced::copy_of(&noise(len, width), edge);
+                let [mut planes, mut woven] = [(); 2].map(|()| Fenced::zeroed(len, edge));
+                kernel.split_planes(&elements, width, &mut planes);
+                let plane = |place| elements.iter().skip(place).step_by(width);
+                assert!(planes.iter().eq((0..width).flat_map(plane)), "{kernel}, {width} x {len}");
+                assert!(plane_lens(len, width).eq((0..width).map(|place| plane(place).count())));
+                kernel.weave_planes(&planes, width, &mut woven);
+                assert_eq!(*woven, *elements, "{kernel}, {width} x {len}");
+            }
+        }
+    }
+}
+
+#[test]
+fn whole_frames_stay_inside_exact_buffers() {
+    let codings = [
+        (Layout::Pivot, Symbols::Bytes),
+        (Layout::Table, Symbols::Bytes),
+        (Layout::Auto, Symbols::Planes(4)),
+        (Layout::Auto, Symbols::Runs),
+    ];
+    for len in [1, 63, 64, 65, 700, 2047, 2048, 4099, 32_768, 32_769, 70_001] {
+        let skewed: Vec<u8> = noise(len, len).iter().map(|&byte| 255 / byte.max(1)).collect();
+        for (kernel, edge) in
+            Kernel::available().flat_map(|kernel| EDGES.map(|edge| (kernel, edge)))
+        {
+            let plain = Fenced::copy_of(&skewed, edge);
+            for (layout, symbols) in codings {
+                let options =
+                    EncodeOptions::default().kernel(kernel).layout(layout).symbols(symbols);
+                let mut compressor = Compressor::new(options);
+                let mut roomy = Fenced::zeroed(len + 4200, edge);
+                let frame_len = compressor.compress_into(&plain, &mut roomy).unwrap();
+                let mut frame = Fenced::zeroed(frame_len, edge);
+                compressor.compress_into(&plain, &mut frame).unwrap();
+                assert_eq!(*frame, roomy[..frame_len]);
+
+                let mut decompressor = Decompressor::new(DecodeOptions::default().kernel(kernel));
+                let mut restored = Fenced::zeroed(len, edge);
+                assert_eq!(decompressor.decompress_into(&frame, &mut restored).unwrap(), len);
+                assert_eq!(*restored, *plain, "{kernel}, {layout:?}, {symbols:?}, {len}");
+                for at in (0..frame_len).step_by(frame_len / 16 + 1) {
+                    frame[at] ^= 0x55;
+                    let result = decompressor.decompress_into(&frame, &mut restored);
+                    assert!(result.is_err() || *restored == *plain);
+                    frame[at] ^= 0x55;
+                }
+            }
+        }
+    }
+}
