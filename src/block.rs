@@ -79,6 +79,7 @@ impl BlockEncoder {
     ) -> Option<(BlockKind, usize)> {
         // Whether a payload has room to be written must not depend on the caller's buffer.
         let out = &mut out[..encode_room(plain.len())];
+        self.bytes.reserve(plain.len());
         let contest = &mut Contest {
             plain,
             position,
@@ -196,6 +197,9 @@ impl BlockDecoder {
         plain: &mut [u8],
     ) -> Result<(), Damage> {
         let Self { kernel, bytes, dictionary, scratch } = self;
+        if kind != BlockKind::Stored {
+            bytes.reserve(plain.len());
+        }
         match kind {
             BlockKind::Stored => plain
                 .copy_from_slice(payload.split_off(..plain.len()).ok_or(Damage::SHORT_PAYLOAD)?),

@@ -7,7 +7,7 @@ use super::neon;
 use super::portable;
 use super::prefetch::Upcoming;
 use super::stride::{Mask, Stride, TripleStride, Zeros};
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use super::{avx2, avx512};
 
 /// The inner loops for one instruction set. Holding one proves that the CPU can run it.
@@ -29,30 +29,30 @@ pub struct Kernel(Backend);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Backend {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx512,
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx2,
     #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
     Neon,
     Portable,
 }
 
-#[cfg(all(target_arch = "x86_64", feature = "std"))]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2", feature = "std"))]
 macro_rules! cpu_has {
     ($($feature:tt),+) => { $(std::is_x86_feature_detected!($feature))&&+ };
 }
 
-#[cfg(all(target_arch = "x86_64", not(feature = "std")))]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(feature = "std")))]
 macro_rules! cpu_has {
     ($($feature:tt),+) => { cfg!(all($(target_feature = $feature),+)) };
 }
 
 impl Backend {
     const FASTEST_FIRST: &[Self] = &[
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         Self::Avx512,
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         Self::Avx2,
         #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
         Self::Neon,
@@ -62,13 +62,13 @@ impl Backend {
     /// Whether the CPU has every feature that the back end's functions enable.
     fn is_supported(self) -> bool {
         match self {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx512 => {
                 Self::Avx2.is_supported()
                     && cpu_has!("fma", "f16c", "avx512f", "avx512bw")
                     && cpu_has!("avx512vbmi", "avx512vbmi2", "avx512vpopcntdq")
             }
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx2 => cpu_has!("avx2", "bmi1", "bmi2", "lzcnt", "movbe", "popcnt"),
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             Self::Neon => true,
@@ -86,9 +86,9 @@ impl Kernel {
     /// The kernel's name: `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
     pub fn name(self) -> &'static str {
         match self.0 {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Backend::Avx512 => "avx512",
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Backend::Avx2 => "avx2",
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             Backend::Neon => "neon",
@@ -120,10 +120,10 @@ impl fmt::Display for Kernel {
 macro_rules! route {
     ($kernel:expr, $operation:ident($($argument:expr),*)) => {
         match $kernel.0 {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: a `Kernel` holds this back end only after `is_supported` found its features.
             Backend::Avx512 => unsafe { avx512::$operation($($argument),*) },
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: as above.
             Backend::Avx2 => unsafe { avx2::$operation($($argument),*) },
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
@@ -137,6 +137,7 @@ macro_rules! route {
 /// The operations. Each is described at its namesake in `portable`.
 impl Kernel {
     #[inline]
+    #[allow(unused_unsafe, reason = "NEON needs no features beyond the program's own")]
     pub(crate) fn compile_for<R>(self, work: impl FnOnce() -> R) -> R {
         route!(self, compile_for(work))
     }
@@ -199,12 +200,26 @@ impl Kernel {
 
     #[inline]
     pub(super) fn split<const N: usize>(self, src: &[[Stride; N]], planes: [&mut [Stride]; N]) {
-        route!(self, split(src, planes));
+        if N.is_power_of_two() {
+            route!(self, split(src, planes));
+        } else {
+            self.compile_for(
+                #[inline(always)]
+                || portable::split(src, planes),
+            );
+        }
     }
 
     #[inline]
     pub(super) fn weave<const N: usize>(self, planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
-        route!(self, weave(planes, dst));
+        if N.is_power_of_two() {
+            route!(self, weave(planes, dst));
+        } else {
+            self.compile_for(
+                #[inline(always)]
+                || portable::weave(planes, dst),
+            );
+        }
     }
 
     #[inline]

@@ -4,11 +4,13 @@
 //! one does. They work on whole [`Stride`]s of 64 symbols, so none has a tail loop: the caller
 //! rounds its count up, supplies buffers with room for that, and ignores the surplus. Each
 //! operation checks its own slice lengths, so no argument can take it out of bounds.
+//!
+//! Targets that forbid vector registers, as those for operating systems do, get `portable` alone.
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[allow(unsafe_code)]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[allow(unsafe_code)]
 mod avx512;
 #[allow(unsafe_code)]
@@ -20,7 +22,7 @@ mod planes;
 mod portable;
 mod prefetch;
 #[cfg(any(
-    target_arch = "x86_64",
+    all(target_arch = "x86_64", target_feature = "sse2"),
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
 ))]
 mod shuffles;
@@ -28,7 +30,7 @@ mod stride;
 #[cfg(all(test, unix))]
 mod tests;
 #[cfg(any(
-    target_arch = "x86_64",
+    all(target_arch = "x86_64", target_feature = "sse2"),
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
 ))]
 mod transpose;

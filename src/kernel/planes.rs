@@ -19,8 +19,10 @@ impl Kernel {
     pub(crate) fn split_planes(self, elements: &[u8], width: usize, planes: &mut [u8]) {
         let done = match width {
             2 => self.split_strides::<2>(elements, planes),
+            3 => self.split_strides::<3>(elements, planes),
             4 => self.split_strides::<4>(elements, planes),
             8 => self.split_strides::<8>(elements, planes),
+            16 => self.split_strides::<16>(elements, planes),
             _ => 0,
         };
         for (tile, bytes) in elements[done * width..].chunks(TILE_LEN * width).enumerate() {
@@ -38,8 +40,10 @@ impl Kernel {
     pub(crate) fn weave_planes(self, planes: &[u8], width: usize, elements: &mut [u8]) {
         let done = match width {
             2 => self.weave_strides::<2>(planes, elements),
+            3 => self.weave_strides::<3>(planes, elements),
             4 => self.weave_strides::<4>(planes, elements),
             8 => self.weave_strides::<8>(planes, elements),
+            16 => self.weave_strides::<16>(planes, elements),
             _ => 0,
         };
         for (tile, bytes) in elements[done * width..].chunks_mut(TILE_LEN * width).enumerate() {

@@ -161,7 +161,9 @@ fn unpack_width<const WIDTH: usize>(packed: &[u8], table: &[u8; 128], dst: &mut 
     }
 }
 
-/// Gives byte `i` of each `N`-byte element to plane `i`. `N` is 2, 4 or 8.
+/// Gives byte `i` of each `N`-byte element to plane `i`. A vector back end takes only powers of
+/// two for `N`; for others the compiler vectorises this.
+#[inline(always)]
 pub(super) fn split<const N: usize>(src: &[[Stride; N]], mut planes: [&mut [Stride]; N]) {
     for (index, strides) in src.iter().enumerate() {
         let elements = strides.as_flattened().as_chunks::<N>().0;
@@ -174,6 +176,7 @@ pub(super) fn split<const N: usize>(src: &[[Stride; N]], mut planes: [&mut [Stri
 }
 
 /// Undoes [`split`].
+#[inline(always)]
 pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
     for (index, strides) in dst.iter_mut().enumerate() {
         let planes = planes.map(|plane| &plane[index]);

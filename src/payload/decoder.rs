@@ -23,12 +23,17 @@ impl ByteDecoder {
         Self { kernel, single, table, pivot }
     }
 
+    /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
+    #[inline]
+    pub(crate) fn reserve(&mut self, len: usize) {
+        self.single.reserve(table::MAX_LEN, 256);
+        self.table.reserve(len);
+        self.pivot.reserve(len);
+    }
+
     /// Fills `out` from the segment list at the front of `src`, and moves `src` past the list.
     pub(crate) fn decode(&mut self, src: &mut &[u8], out: &mut [u8]) -> Result<(), Damage> {
-        // All scratch memory is taken now, so that what later calls allocate cannot depend on the data.
-        self.single.reserve(table::MAX_LEN, 256);
-        self.table.reserve(out.len());
-        self.pivot.reserve(out.len());
+        self.reserve(out.len());
         let kernel = self.kernel;
         kernel.compile_for(
             #[inline(always)]

@@ -37,6 +37,13 @@ impl ByteEncoder {
         Self { kernel, layout, builder: LengthBuilder::default(), pivot: PivotEncoder::default() }
     }
 
+    /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
+    #[inline]
+    pub(crate) fn reserve(&mut self, len: usize) {
+        self.builder.reserve(256, byte_code::MAX_LEN);
+        self.pivot.reserve(len);
+    }
+
     /// Writes `data`, of at most 4 MiB, as a segment list at the front of `out`. Returns its length,
     /// which is at most `data.len() + 1`.
     ///
@@ -47,10 +54,7 @@ impl ByteEncoder {
 
     /// As [`encode`](Self::encode), but gives up unless the result is shorter than `data`.
     pub(crate) fn encode_smaller(&mut self, data: &[u8], out: &mut [u8]) -> Option<usize> {
-        // All scratch memory is taken now, so that what later calls allocate cannot depend on the data.
-        self.builder.reserve(256, byte_code::MAX_LEN);
-        self.pivot.reserve(data.len());
-
+        self.reserve(data.len());
         let mut list = SegmentList::new(data, out);
         while !list.rest().is_empty() {
             let rest = list.rest();

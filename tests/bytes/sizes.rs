@@ -69,7 +69,7 @@ fn strays_do_not_spoil_a_flat_code() {
 fn a_period_that_fools_the_sample_is_noticed() {
     let (seen, unseen) = (draws(256 * KIB, 0, &[1; 2], 1), draws(256 * KIB, 2, &[1; 60], 2));
     let plain: Vec<u8> = (0..256 * KIB)
-        .map(|at| if at % (16 * KIB) % 127 % 8 == 0 { seen[at] } else { unseen[at] })
+        .map(|at| if (at % (16 * KIB) % 127).is_multiple_of(8) { seen[at] } else { unseen[at] })
         .collect();
     assert_near(&plain, optimal_len(&plain), 1.2);
 }
