@@ -4,10 +4,12 @@
 //! read the code, build tables, decode. Neither computes a checksum.
 
 mod huff0;
+mod memcpy;
 mod ours;
 mod pivco;
 
 pub use huff0::Huff0;
+pub use memcpy::Memcpy;
 pub use ours::Huffio;
 pub use pivco::Pivco;
 

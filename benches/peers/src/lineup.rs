@@ -1,7 +1,7 @@
 //! Who races, and which pairs are compared.
 
 use huffio::{EncodeOptions, Kernel, Layout, Symbols};
-use peers::{Codec, Huff0, Huffio, Pivco};
+use peers::{Codec, Huff0, Huffio, Memcpy, Pivco};
 
 use crate::general::{Lz4, Zlib, Zstd};
 
@@ -48,6 +48,7 @@ impl Lineup {
         lineup.add(Pivco::new(SMALL), &[]);
         let small = Huffio::new("huffio/4K", options(), best).in_pieces(SMALL);
         lineup.add(small, &["huff0/4K", "pivco/4K"]);
+        lineup.add(Memcpy, &[]);
         lineup
     }
 

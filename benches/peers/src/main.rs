@@ -1,5 +1,6 @@
 //! Races huffio against its peers on the files given, and prints Markdown tables.
 
+mod chart;
 mod general;
 mod lineup;
 mod report;
@@ -24,6 +25,9 @@ struct Args {
     /// Race the kinds of symbol against zlib, zstd and LZ4, in place of the Huffman coders
     #[arg(long)]
     symbols: bool,
+    /// Draw size against speed to this SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
     /// Race only the codecs with these names
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
@@ -49,5 +53,5 @@ fn main() -> anyhow::Result<()> {
     }
     report.print_files();
     report.print_ratios(&pairs);
-    Ok(())
+    args.chart.map_or(Ok(()), |path| chart::draw(&report, &path))
 }
