@@ -1,4 +1,51 @@
-//! Fast Huffman coding.
+//! Fast Huffman coding: checksummed streams on vector kernels, and code books for any symbol type.
+//!
+//! ```
+//! # #[cfg(feature = "std")]
+//! # fn main() -> std::io::Result<()> {
+//! use std::io;
+//!
+//! let text = "she sells sea shells by the sea shore\n".repeat(100);
+//!
+//! let mut encoder = huffio::Encoder::new(Vec::new());
+//! io::copy(&mut text.as_bytes(), &mut encoder)?;
+//! let packed = encoder.finish()?;
+//!
+//! let mut restored = Vec::new();
+//! io::copy(&mut huffio::Decoder::new(&packed[..]), &mut restored)?;
+//! assert_eq!(restored, text.as_bytes());
+//! # Ok(())
+//! # }
+//! # #[cfg(not(feature = "std"))]
+//! # fn main() {}
+//! ```
+//!
+//! # Where to start
+//!
+//! | You want to | Use |
+//! |---|---|
+//! | Compress a file, a pipe or a socket | [`Encoder`] and [`Decoder`], or their mirror images [`read::Encoder`] and [`write::Decoder`] |
+//! | Compress bytes in memory | [`compress`] and [`decompress`] |
+//! | Compress many pages or columns, with no allocation | [`Compressor`] and [`Decompressor`] |
+//! | Shrink model weights, samples, or text in any script | [`Symbols`], through [`EncodeOptions`] |
+//! | Decode input that you do not trust | [`DecodeOptions::max_output`] |
+//! | Implement HPACK, DEFLATE, JPEG or your own format | [`CodeBook`], [`BitWriter`] and [`BitReader`] |
+//! | Send short messages under a trained code | [`CodeBook::encode_message`] |
+//! | Study or teach the method | [`CodeBook::stats`] and [`CodeBook::listing`] |
+//!
+//! Streams and slices share one format, in which every block has a CRC-32. Later releases will
+//! read all that this one writes. The fastest [`Kernel`] is chosen at run time, with no compiler
+//! flags.
+//!
+//! Huffman coding gives short codes to common symbols, and does not look for repeated phrases.
+//! Where those abound, zstd or zlib gives smaller output.
+//!
+//! # Features
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `std` | Yes | The `std::io` adapters, and run-time detection of the CPU. Without it, slices and code books work on `alloc` |
+//! | `rayon` | No | More than one thread, for [`EncodeOptions::threads`] and [`DecodeOptions::threads`] |
 
 #![no_std]
 #![deny(unsafe_code)]
@@ -21,13 +68,28 @@ mod slice;
 mod stream;
 mod symbols;
 
-pub use bits::*;
-pub use code::*;
+pub use bits::{BitOrder, BitReader, BitWriter, ByteSink, ByteSource, Code};
+pub use code::{CodeBook, CodeBookBuilder, DecodeIter, Listing, LoadSymbol, SaveSymbol, Stats};
 pub use error::Error;
 pub use kernel::Kernel;
-pub use options::*;
+pub use options::{DecodeOptions, EncodeOptions};
 pub use payload::Layout;
-pub use slice::*;
+pub use slice::{
+    Compressor, Decompressor, compress, decompress, decompressed_len, max_compressed_len,
+};
 #[cfg(feature = "std")]
-pub use stream::*;
+pub use stream::{Decoder, Encoder, read, write};
 pub use symbols::Symbols;
+
+/// Makes the tests compile and run the examples in the README and the manual.
+#[cfg(all(doctest, feature = "std"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/codebook.md")]
+    struct CodeBook;
+    #[doc = include_str!("../docs/streams.md")]
+    struct Streams;
+    #[doc = include_str!("../docs/symbols.md")]
+    struct Symbols;
+}
