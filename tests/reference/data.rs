@@ -13,6 +13,8 @@ pub enum Texture {
     Halving,
     /// One byte value, and very rarely any other: a sample misses those.
     Sparse,
+    /// A few equally likely values, and a stray byte every 20,000 or so.
+    Flat,
     /// Elements of one width, with an alphabet for each position.
     Records,
     Words,
@@ -21,12 +23,13 @@ pub enum Texture {
 }
 
 impl Texture {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Noise,
         Self::Constant,
         Self::Skewed,
         Self::Halving,
         Self::Sparse,
+        Self::Flat,
         Self::Records,
         Self::Words,
         Self::Chars,
@@ -44,6 +47,12 @@ impl Texture {
             Self::Halving => (0..len).map(|_| base ^ rng.word().trailing_zeros() as u8).collect(),
             Self::Sparse => {
                 (0..len).map(|_| if rng.one_in(20 * size) { rng.byte() } else { base }).collect()
+            }
+            Self::Flat => {
+                let size = 2 << rng.below(6);
+                let byte =
+                    |_| if rng.one_in(20_000) { rng.byte() } else { base ^ rng.below(size) as u8 };
+                (0..len).map(byte).collect()
             }
             Self::Records => {
                 let width = rng.pick(&[2, 3, 4, 8, 12]);

@@ -1,0 +1,119 @@
+//! Writes a starting corpus for each target, under `corpus/` in this crate.
+
+use std::path::Path;
+use std::{fs, io};
+
+use huffio::{CodeBook, SaveSymbol};
+use huffio_fuzz::data::Texture;
+use huffio_fuzz::decoder::BlockKind;
+use huffio_fuzz::rng::Rng;
+use huffio_fuzz::stream::Form;
+use huffio_fuzz::writer::frame::frame;
+use huffio_fuzz::writer::{block, blocks};
+
+type Seeds = Vec<Vec<u8>>;
+
+fn main() -> io::Result<()> {
+    let rng = &mut Rng::new(0);
+    let (recipes, books) = (recipes(rng), books(rng));
+    let streams = streams(rng, &recipes);
+    // What each target takes first, before the stream or the recipe.
+    save("decode", streams.iter().map(|stream| [&rng.bytes(9)[..], stream].concat()))?;
+    save(
+        "round_trip",
+        recipes.iter().map(|recipe| [&rng.bytes(2), &string(rng, 16), &recipe[..]].concat()),
+    )?;
+    let both = [streams, recipes].into_iter().zip(0..);
+    save(
+        "kernels",
+        both.flat_map(|(seeds, way)| seeds.into_iter().map(move |seed| [vec![way], seed].concat())),
+    )?;
+    save("code_book", books.into_iter())
+}
+
+fn save(target: &str, seeds: impl Iterator<Item = Vec<u8>>) -> io::Result<()> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);
+    fs::create_dir_all(&folder)?;
+    seeds.enumerate().try_for_each(|(at, seed)| fs::write(folder.join(format!("seed-{at}")), seed))
+}
+
+/// What `Input::string` reads as up to `most` random bytes.
+fn string(rng: &mut Rng, most: usize) -> Vec<u8> {
+    let len = rng.within(0..=most);
+    [vec![len as u8], rng.bytes(len)].concat()
+}
+
+/// What `Input::size` and `Input::number(3)` read as `size`.
+fn size(size: usize) -> Vec<u8> {
+    size.to_le_bytes()[..3].to_vec()
+}
+
+/// Each kind of symbol on each texture.
+fn recipes(rng: &mut Rng) -> Seeds {
+    let mut seeds = Seeds::new();
+    for symbols in 0..9 {
+        for texture in 0..Texture::ALL.len() as u8 {
+            let options = [rng.bytes(2), vec![symbols], rng.bytes(4)].concat();
+            let len = rng.pick(&[200, 200, 3000, 3000, 26_000, 70_000]);
+            seeds.push([options, vec![4], size(len), rng.bytes(2), vec![texture]].concat());
+        }
+    }
+    seeds
+}
+
+fn streams(rng: &mut Rng, recipes: &Seeds) -> Seeds {
+    let mut seeds = Seeds::new();
+    for scale in [10, 100, 600, 2500].repeat(6) {
+        for (kind, number) in
+            [BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary].into_iter().zip(0..)
+        {
+            let block = block(rng, kind, scale);
+            seeds.push(
+                [vec![Form::Payload as u8, number], size(block.plain.len()), block.payload]
+                    .concat(),
+            );
+        }
+        let form = rng.pick(&[Form::Raw, Form::Resealed]);
+        seeds.push(
+            [vec![form as u8], frame(&blocks(rng, scale / 4)), frame(&blocks(rng, 9))].concat(),
+        );
+        seeds.push([vec![Form::Foreign as u8, 0], size(40 * scale), rng.bytes(4)].concat());
+    }
+    seeds.extend(
+        recipes.iter().step_by(2).map(|recipe| [&[Form::Encoded as u8, 0], &recipe[..]].concat()),
+    );
+    seeds
+}
+
+fn books(rng: &mut Rng) -> Seeds {
+    let mut seeds = Seeds::new();
+    for texture in Texture::ALL {
+        let data = texture.make(rng, 400);
+        let text = String::from_utf8_lossy(&data);
+        let lengths = CodeBook::from_samples(data.iter().copied()).unwrap();
+        let lengths = lengths.iter().rev().map(|(&symbol, code)| (symbol, code.len() + 20));
+        let bodies = [
+            body(CodeBook::from_samples(data.iter().copied()).unwrap()),
+            body(CodeBook::from_samples(data.iter().map(|&byte| i16::from(byte) - 99)).unwrap()),
+            body(CodeBook::from_samples(text.chars()).unwrap()),
+            body(CodeBook::from_samples(text.split(' ')).unwrap()),
+            body(CodeBook::from_samples(data.chunks(3)).unwrap()),
+            body(CodeBook::from_ordered_lengths(lengths).unwrap()),
+        ];
+        for body in bodies {
+            seeds.push([vec![2], rng.bytes(3), string(rng, 60), body].concat());
+        }
+        for how in 0..4 {
+            let entries = rng.within(2..=12);
+            let build = [vec![how], rng.bytes(3 + 6 * entries)].concat();
+            seeds.push([vec![1], rng.bytes(3), string(rng, 60), build].concat());
+        }
+    }
+    seeds
+}
+
+/// A saved book without its checksum, which the target adds.
+fn body<S: SaveSymbol>(book: CodeBook<S>) -> Vec<u8> {
+    let saved = book.to_bytes();
+    saved[..saved.len() - 4].to_vec()
+}

@@ -1,0 +1,56 @@
+//! Expands a few bytes into options and long, structured data.
+
+use huffio::{EncodeOptions, Layout, Symbols};
+
+use crate::data::Texture;
+use crate::input::Input;
+use crate::rng::Rng;
+
+/// The most plain bytes in a case: more than a default block of bytes, and several spans.
+pub const MAX_PLAIN_LEN: usize = 288 << 10;
+
+/// Takes seven bytes.
+pub fn options(input: &mut Input) -> EncodeOptions {
+    use Symbols::{Auto, Bytes, Chars, Planes, Runs, Tuples, Words};
+    let layout = input.pick(&[Layout::Auto, Layout::Table, Layout::Pivot]);
+    let width = input.byte().max(1);
+    let narrow = width % 8 + 1;
+    let fixed = [Planes(width), Planes(narrow), Tuples(width), Tuples(narrow)];
+    let symbols = input.pick(&[&fixed[..], &[Bytes, Chars, Words, Runs, Auto]].concat());
+    let options = EncodeOptions::default().layout(layout).symbols(symbols);
+    let block_size = input.size();
+    if input.flag() { options.block_size(block_size) } else { options }
+}
+
+/// Takes all the rest of the input, as steps that each add to the data or change it.
+pub fn plain(input: &mut Input) -> Vec<u8> {
+    let mut plain = Vec::new();
+    while !input.is_empty() && plain.len() < MAX_PLAIN_LEN {
+        match input.byte() % 6 {
+            0 => plain.extend(input.string()),
+            1 => {
+                let len = input.size();
+                plain.extend(input.string().iter().cycle().take(len));
+            }
+            2 => {
+                let (len, mut rng) = (input.size(), Rng::new(input.number(1)));
+                let alphabet = input.string();
+                if !alphabet.is_empty() {
+                    plain.extend((0..len).map(|_| alphabet[rng.skewed_below(alphabet.len())]));
+                }
+            }
+            3 => {
+                let (from_end, byte) = (input.size(), input.byte());
+                if let Some(place) = plain.iter_mut().nth_back(from_end) {
+                    *place = byte;
+                }
+            }
+            _ => {
+                let (len, mut rng) = (input.size(), Rng::new(input.number(2)));
+                plain.extend(input.pick(&Texture::ALL).make(&mut rng, len));
+            }
+        }
+    }
+    plain.truncate(MAX_PLAIN_LEN);
+    plain
+}

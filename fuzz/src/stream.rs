@@ -1,0 +1,71 @@
+//! Turns a fuzzer's bytes into a compressed stream, mostly one whose checksums pass.
+
+use huffio::{Compressor, DecodeOptions, Decompressor, Error};
+
+use crate::decoder::BlockKind;
+use crate::harm::reseal;
+use crate::input::Input;
+use crate::recipe::{self, MAX_PLAIN_LEN};
+use crate::rng::Rng;
+use crate::writer;
+use crate::writer::frame::{Block, frame};
+
+/// How the rest of the input is read. It is the first byte.
+#[derive(Clone, Copy)]
+pub enum Form {
+    /// The stream itself, with its checksums left as they are.
+    Raw,
+    /// The stream itself.
+    Resealed,
+    /// A kind, a plain length in three bytes, and a payload. The frame is built around them, so
+    /// that the fuzzer can add and drop bytes.
+    Payload,
+    /// Edits, and a seed for the writer of unusual frames.
+    Foreign,
+    /// Edits, and a recipe for the crate's encoder.
+    Encoded,
+}
+
+/// Takes all the rest of the input. Gives `None` for a stream that would take long to decode.
+pub fn stream(input: &mut Input) -> Option<Vec<u8>> {
+    use Form::{Encoded, Foreign, Payload, Raw, Resealed};
+    let form = input.pick(&[Raw, Resealed, Payload, Foreign, Encoded]);
+    let mut stream = match form {
+        Raw | Resealed => input.rest().to_vec(),
+        Payload => {
+            let kind = input.pick(&[BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary]);
+            let plain = vec![0; input.number(3) as usize % (1 << 17)];
+            frame(&[Block { kind, plain, payload: input.rest().to_vec() }])
+        }
+        Foreign => {
+            let edits = input.string();
+            let (scale, mut rng) = (1 + input.size() / 2, Rng::new(input.number(4)));
+            edited(frame(&writer::blocks(&mut rng, scale)), edits)
+        }
+        Encoded => {
+            let edits = input.string();
+            let mut compressor = Compressor::new(recipe::options(input));
+            edited(compressor.compress(&recipe::plain(input)).unwrap(), edits)
+        }
+    };
+    let mut wary = Decompressor::new(DecodeOptions::default().max_output(MAX_PLAIN_LEN as u64));
+    match wary.decompress(&stream) {
+        Err(Error::OutputLimit { .. }) => return None,
+        Err(Error::ChecksumMismatch { .. }) if !matches!(form, Raw) => {
+            reseal(&mut stream, 3);
+        }
+        _ => return Some(stream),
+    }
+    // A checksum that now passes may have hidden a huge block.
+    (!matches!(wary.decompress(&stream), Err(Error::OutputLimit { .. }))).then_some(stream)
+}
+
+/// Each edit is a place, and a byte to XOR there.
+fn edited(mut stream: Vec<u8>, edits: &[u8]) -> Vec<u8> {
+    let mut edits = Input(edits);
+    while !edits.is_empty() {
+        let at = edits.size() % stream.len();
+        stream[at] ^= edits.byte();
+    }
+    stream
+}
