@@ -40,3 +40,14 @@ fn the_example_dictionary() {
     let block = Block { kind: BlockKind::Dictionary, plain: plain.clone(), payload };
     assert_holds(&frame(&[block]), &plain);
 }
+
+#[test]
+fn the_example_of_each_layout() {
+    let table = "F9 68 66 01 21 16 0F A3 06 65 54
+        02 03 11 06 C0 46 89 90 5E 4E AC 9C 9D 59 38 F1 16";
+    let pivot = "F9 68 66 01 21 16 10 A3 06 65 54
+        03 03 11 46 40 46 91 92 F0 52 91 0A 22 11 24 24 F1 16";
+    for listing in [table, pivot] {
+        assert_holds(&hex(listing), b"abracadabraabracadabra");
+    }
+}
