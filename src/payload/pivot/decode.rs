@@ -30,7 +30,7 @@ const fn data_room(len: usize) -> usize {
 pub(in crate::payload) struct PivotDecoder {
     /// The symbols at even depths, and at odd depths.
     levels: [StrideBuffer; 2],
-    /// A copy of a chunk's data, when it lies too near the end of the input.
+    /// A copy of the nodes' data that lies too near the end of the input.
     padded: StrideBuffer,
     sweep: Sweep,
 }
@@ -59,15 +59,13 @@ impl PivotDecoder {
         for start in (0..len).step_by(CHUNK_LEN) {
             let count = CHUNK_LEN.min(len - start);
             let data_len = place_nodes(kernel, &tree, src, count, &mut places)?;
-            let mut data = *src;
-            if data.len() < data_len + READ_SLACK {
-                let padded = self.padded.bytes();
-                padded[..data_len].copy_from_slice(&data[..data_len]);
-                data = padded;
-            }
+            let data = *src;
             *src = &src[data_len..];
+            let tail_at = tail_start(&places[..tree.nodes().len()], data_len, data.len());
+            let tail = self.padded.bytes();
+            tail[..data_len - tail_at].copy_from_slice(&data[tail_at..data_len]);
 
-            let chunk = Chunk { kernel, tree: &tree, places: &places, data };
+            let chunk = Chunk { kernel, tree: &tree, places: &places, data, tail, tail_at };
             let [even, odd] = self.levels.each_mut().map(StrideBuffer::bytes);
             // The nodes below the root fetch this chunk's output, and the root the next one's input.
             let out = &mut out[start..];
@@ -129,12 +127,28 @@ fn place_nodes(
     if data_len <= src.len() { Ok(data_len) } else { Err(Damage::SHORT_PAYLOAD) }
 }
 
+/// Where the first node starts that ends too near the end of the input for a kernel to read it.
+#[inline(always)]
+fn tail_start(places: &[Place], data_len: usize, input_len: usize) -> usize {
+    let mut start = data_len;
+    for place in places.iter().rev() {
+        if start + READ_SLACK <= input_len {
+            break;
+        }
+        start = usize::from(place.data_at);
+    }
+    start
+}
+
 /// A chunk whose nodes have been placed.
 struct Chunk<'a> {
     kernel: Kernel,
     tree: &'a Tree,
     places: &'a [Place; MAX_NODES],
     data: &'a [u8],
+    /// A copy of `data` from `tail_at` on, with room to read past its end.
+    tail: &'a [u8],
+    tail_at: usize,
 }
 
 impl Chunk<'_> {
@@ -144,7 +158,10 @@ impl Chunk<'_> {
     fn restore(&self, index: usize, below: &[u8], dst: &mut [u8], upcoming: Upcoming) -> Upcoming {
         let place = self.places[index];
         let strides = usize::from(place.count).div_ceil(STRIDE);
-        let data = &self.data[usize::from(place.data_at)..];
+        let data_at = usize::from(place.data_at);
+        let data = data_at
+            .checked_sub(self.tail_at)
+            .map_or_else(|| &self.data[data_at..], |at| &self.tail[at..]);
         match self.tree.nodes()[index].shape {
             Shape::Group { width: 0, .. } => return upcoming,
             Shape::Group { width, first } => {

@@ -15,10 +15,10 @@ use crate::kernel::{Kernel, Triple, triple_len};
 use crate::payload::byte_code::ByteCode;
 
 /// Look-ups for each stream in a batch: whole rounds, and whole vectors of entries.
-const BATCH_LEN: usize = 16 * WORDS_PER_ROUND;
+const BATCH_LEN: usize = 32 * WORDS_PER_ROUND;
 
 /// Bytes that cover all that one stream can read in a batch.
-const BATCH_INPUT_LEN: usize = 128;
+const BATCH_INPUT_LEN: usize = 240;
 const _: () = assert!(BATCH_LEN * MAX_LEN as usize / 8 + 8 < BATCH_INPUT_LEN);
 
 /// One stream's share of a batch.
@@ -132,9 +132,14 @@ fn decode_batches(
     let mut lanes = [blank; STREAMS];
     // A stream that is done idles along, and its entries are dropped.
     while cursors.iter().any(|cursor| cursor.out.len() >= 3) {
-        for (lane, cursor) in lanes.iter_mut().zip(&*cursors) {
-            lane.load(src, cursor.bit_pos);
-        }
+        kernel.compile_for(
+            #[inline(always)]
+            || {
+                for (lane, cursor) in lanes.iter_mut().zip(&*cursors) {
+                    lane.load(src, cursor.bit_pos);
+                }
+            },
+        );
         kernel.compile_for(
             #[inline(always)]
             || look_up(table, &mut lanes),
