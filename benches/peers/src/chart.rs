@@ -10,9 +10,9 @@ use crate::report::{Figures, Report};
 /// The codec that is drawn as a limit, and not as a point.
 const LIMIT: &str = "memcpy";
 
-/// Writes an SVG chart of the geometric means.
+/// Writes an SVG chart of the geometric means. The codecs on small pieces are left out.
 pub fn draw(report: &Report, path: &Path) -> anyhow::Result<()> {
-    let root = SVGBackend::new(path, (980, 420)).into_drawing_area();
+    let root = SVGBackend::new(path, (980, 520)).into_drawing_area();
     root.fill(&WHITE)?;
     let (left, right) = root.split_horizontally(490);
     panel(report, &left, "Encoding", |figures| figures.encode)?;
@@ -27,8 +27,11 @@ fn panel(
     speed: fn(Figures) -> f64,
 ) -> anyhow::Result<()> {
     let point = |(name, figures): (_, Figures)| (name, (speed(figures) / 1000.0, figures.percent));
-    let (limit, mut points): (Vec<_>, Vec<_>) =
-        report.means().map(point).partition(|&(name, _)| name == LIMIT);
+    let (limit, mut points): (Vec<_>, Vec<_>) = report
+        .means()
+        .filter(|(name, _)| !name.ends_with("/4K"))
+        .map(point)
+        .partition(|&(name, _)| name == LIMIT);
     anyhow::ensure!(!points.is_empty(), "there is no codec to draw");
     points.sort_by(|(_, a), (_, b)| a.0.total_cmp(&b.0));
     let fastest = points.iter().chain(&limit).map(|(_, at)| at.0).fold(0.0, f64::max);
@@ -42,7 +45,10 @@ fn panel(
         .margin(12)
         .x_label_area_size(42)
         .y_label_area_size(56)
-        .build_cartesian_2d(speeds.log_scale(), low - margin..high + margin)?;
+        .build_cartesian_2d(
+            speeds.log_scale().with_key_points(vec![0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0]),
+            low - margin..high + margin,
+        )?;
     chart
         .configure_mesh()
         .light_line_style(WHITE.mix(0.0))
@@ -66,7 +72,7 @@ fn panel(
         let colour = if is_ours { RGBColor(0, 90, 180) } else { RGBColor(200, 90, 0) };
         // Codecs of nearly one size take turns above and below their row.
         let row = points[..index].iter().filter(|(_, other)| (other.1 - at.1).abs() < margin / 6.0);
-        let lift = [-19, 9, -32, 22][row.count() % 4];
+        let lift = if row.count() % 2 == 0 { 9 } else { -19 };
         let font = ("sans-serif", 14).into_font().color(&colour);
         let label = Text::new(name.to_owned(), (-3 * name.len() as i32, lift), font);
         chart.draw_series([EmptyElement::at(at)
