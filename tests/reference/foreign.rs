@@ -106,3 +106,20 @@ fn large_blocks_and_small_ones_share_scratch_memory() {
     }
     check(&blocks);
 }
+
+#[test]
+fn planes_of_each_width_with_a_ragged_end() {
+    let rng = &mut Rng::new(5);
+    for n in (2..=33).chain([64, 128, 255]) {
+        // Each plane is random, but for a constant start that makes the block pay.
+        let mut plain = vec![0; 20 * n];
+        let len = rng.within(250 * n..=350 * n);
+        plain.extend(rng.bytes(len));
+        let mut payload = vec![n as u8];
+        for i in 0..n {
+            let rest = plain[i..].iter().step_by(n).skip(20).copied().collect();
+            payload.extend(segments::list(rng, &[Segment::constant(0, 20), Segment::stored(rest)]));
+        }
+        check(&[Block { kind: BlockKind::Planes, plain, payload }]);
+    }
+}

@@ -119,3 +119,31 @@ fn length_of_all_entries() {
     accepted(with_unused_entry(200));
     refused(with_unused_entry(201), "the entries are longer than the block");
 }
+
+/// Twenty symbols of one group, in a dictionary whose first entry is `aaaa`. The second has `shared`
+/// bytes of it and one more. Each symbol is taken to be `len` bytes, so that only one rule is broken.
+fn two_entry_block(shared: u8, index_sizes: [u8; 2], group: u8, len: usize) -> Block {
+    let lists: [&[u8]; 6] = [
+        &[1, group],
+        &[0, 0, shared],
+        b"\0aa",
+        &[0, 3, 0],
+        &[0, index_sizes[0], index_sizes[1]],
+        b"\x01a",
+    ];
+    let payload = [&[20, 2], &lists.concat()[..]].concat();
+    Block { kind: BlockKind::Dictionary, plain: vec![b'a'; 20 * len], payload }
+}
+
+#[test]
+fn shared_length() {
+    accepted(two_entry_block(4, [0, 0], 1, 5));
+    refused(two_entry_block(5, [0, 0], 1, 6), "an entry shares more than there is");
+}
+
+#[test]
+fn groups_are_full_and_exist() {
+    accepted(two_entry_block(4, [0, 0], 0, 4));
+    refused(two_entry_block(4, [0, 1], 0, 4), "a group is not full");
+    refused(two_entry_block(4, [0, 0], 2, 5), "there is no such group");
+}
