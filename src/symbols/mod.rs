@@ -54,7 +54,7 @@ pub enum Symbols {
     /// The byte positions of elements this many bytes wide, each under codes of its own.
     ///
     /// Give 2 for `bf16`, `f16` and 16-bit samples, 4 for `f32`, or the size of a record. The width
-    /// is 1 to 255, and 2, 4 and 8 are the fastest. Byte order does not matter.
+    /// is 1 to 255, and 2, 4, 8 and 16 are the fastest. Byte order does not matter.
     Planes(u8),
     /// Symbols of this many bytes, 1 to 255, counted from the start of the frame.
     ///

@@ -6,8 +6,8 @@ use crate::payload::byte_code::{ByteCode, LENGTHS};
 /// Symbols in a chunk. It is fixed by the format.
 pub(super) const CHUNK_LEN: usize = 32 << 10;
 
-/// A length with `n` codes makes a group for each 1 bit of `n`. Fifteen lengths and 256 codes can
-/// make at most 61 groups, which need 60 branches.
+/// A length with `n` codes makes a group for each 1 bit of `n`. Fifteen lengths and 256 codes cannot
+/// make more than 61 groups, which need 60 branches.
 pub(super) const MAX_NODES: usize = 128;
 
 /// The most nodes at one depth: a group of each width, and branches that lead to all other groups.
