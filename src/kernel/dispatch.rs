@@ -65,8 +65,15 @@ impl Backend {
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx512 => {
                 Self::Avx2.is_supported()
-                    && cpu_has!("fma", "f16c", "avx512f", "avx512bw")
-                    && cpu_has!("avx512vbmi", "avx512vbmi2", "avx512vpopcntdq")
+                    && cpu_has!(
+                        "fma",
+                        "f16c",
+                        "avx512f",
+                        "avx512bw",
+                        "avx512vbmi",
+                        "avx512vbmi2",
+                        "avx512vpopcntdq"
+                    )
             }
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx2 => cpu_has!("avx2", "bmi1", "bmi2", "lzcnt", "movbe", "popcnt"),
@@ -140,6 +147,12 @@ impl Kernel {
     #[allow(unused_unsafe, reason = "NEON needs no features beyond the program's own")]
     pub(crate) fn compile_for<R>(self, work: impl FnOnce() -> R) -> R {
         route!(self, compile_for(work))
+    }
+
+    /// Whether [`compile_for`](Self::compile_for) gains x86's BMI2.
+    #[inline]
+    pub(crate) fn has_bmi2(self) -> bool {
+        cfg!(target_arch = "x86_64") && self.0 != Backend::Portable
     }
 
     #[inline]

@@ -4,6 +4,8 @@
 //! and each entry is set down as it is, so that the loop holds nothing but the streams' bits. Then
 //! a kernel joins each stream's entries into its part of the output.
 
+use core::hint::black_box;
+
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::streams::{MAX_LEN, MIN_LONG_LEN, SIZE_LEN, STREAMS, WORDS_PER_ROUND, part_len};
@@ -140,10 +142,14 @@ fn decode_batches(
                 }
             },
         );
-        kernel.compile_for(
-            #[inline(always)]
-            || look_up(table, &mut lanes),
-        );
+        if kernel.has_bmi2() {
+            kernel.compile_for(
+                #[inline(always)]
+                || look_up::<true>(table, &mut lanes),
+            );
+        } else {
+            look_up::<false>(table, &mut lanes);
+        }
         for (lane, cursor) in lanes.iter().zip(&mut *cursors) {
             if cursor.out.len() >= size_of_val(&lane.entries) {
                 let len = kernel.join_triples(lane.entries.as_chunks().0, cursor.out);
@@ -173,7 +179,9 @@ impl Lane {
 
 /// Fills each lane's entries, and moves its position past them.
 #[inline(always)]
-fn look_up(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
+fn look_up<const BMI2: bool>(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
+    // BMI2 shifts by a register without first copying the window, so hide that this is a constant.
+    let shift = (64 - u32::from(MAX_LEN)) | if BMI2 { black_box(0) & 2 } else { 0 };
     // A window's lowest 1 is a marker: its position counts the bits taken since `byte_pos`.
     let mut windows = lanes.each_ref().map(|lane| 1_u64 << lane.bits);
     for round in 0..BATCH_LEN / WORDS_PER_ROUND {
@@ -184,7 +192,7 @@ fn look_up(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
         }
         for step in 0..WORDS_PER_ROUND {
             for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
-                let entry = table[(*window >> (64 - MAX_LEN)) as usize];
+                let entry = table[(*window >> shift) as usize];
                 lane.entries[round * WORDS_PER_ROUND + step] = entry;
                 *window = window.wrapping_shl(entry);
             }
