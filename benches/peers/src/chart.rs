@@ -36,6 +36,8 @@ fn panel(
     points.sort_by(|(_, a), (_, b)| a.0.total_cmp(&b.0));
     let fastest = points.iter().chain(&limit).map(|(_, at)| at.0).fold(0.0, f64::max);
     let speeds = points[0].1.0 / 2.0..fastest * 1.5;
+    let mut ticks = vec![0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0];
+    ticks.retain(|tick| speeds.contains(tick));
     let sizes = || points.iter().map(|(_, at)| at.1);
     let (low, high) = (sizes().fold(f64::MAX, f64::min), sizes().fold(0.0, f64::max));
     let margin = (high - low).max(0.1) / 4.0;
@@ -46,7 +48,7 @@ fn panel(
         .x_label_area_size(42)
         .y_label_area_size(56)
         .build_cartesian_2d(
-            speeds.log_scale().with_key_points(vec![0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0]),
+            speeds.log_scale().with_key_points(ticks),
             low - margin..high + margin,
         )?;
     chart
