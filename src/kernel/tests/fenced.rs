@@ -24,7 +24,7 @@ pub(super) struct Fenced {
 
 impl Fenced {
     pub(super) fn zeroed(len: usize, edge: Edge) -> Self {
-        let open_len = len.next_multiple_of(FENCE_LEN);
+        let open_len = len.max(1).next_multiple_of(FENCE_LEN);
         let map_len = open_len + 2 * FENCE_LEN;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANON;
         // SAFETY: this asks for new memory, and then opens a part of it.
