@@ -28,7 +28,7 @@ fn small_frames() -> BTreeSet<(Vec<u8>, Vec<u8>)> {
         .flat_map(|options| inputs.clone().map(|plain| (compress(&plain, &options), plain)))
         .collect();
     let kinds: BTreeSet<_> = frames.iter().map(|(frame, _)| frame[4] >> 4).collect();
-    assert!(kinds.is_superset(&[1, 2].into()), "{kinds:?}");
+    assert!(kinds.is_superset(&[1, 2, 3, 4].into()), "{kinds:?}");
     frames
 }
 
