@@ -4,7 +4,7 @@ use core::arch::x86_64::*;
 
 use super::portable;
 use super::prefetch::Upcoming;
-use super::shuffles::{JOIN, PARTITION, SPREAD, TRIPLES};
+use super::shuffles::{JOIN, SIDES, SPREAD, TRIPLES};
 use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
 use super::transpose::{to_elements, to_planes};
 
@@ -131,18 +131,36 @@ impl<const ROWS: usize> Rows<ROWS> {
 
 #[target_feature(enable = "avx2")]
 pub(super) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
-    let (low, high) = (Rows::<8>::new(&table[..128]), Rows::<8>::new(&table[128..]));
-    // Text has no byte over 127, and its table says so: half of the look-ups would find zeros.
-    let has_high = table[128..].iter().fold(0, |any, entry| any | entry) != 0;
+    // Rows of zeros need no look-up. Digits and DNA use at most two rows, and ASCII the low half.
+    let is_used = |row: &[u8; 16]| *row != [0; 16];
+    let first = table.as_chunks().0[..14].iter().position(is_used).unwrap_or(14);
+    let last = table.as_chunks().0.iter().rposition(is_used).unwrap_or(0);
+    if last < first + 2 {
+        let rows = Rows::<2>::new(&table[16 * first..]);
+        let (base, margin) = (_mm256_set1_epi8((16 * first) as i8), _mm256_set1_epi8(0x60));
+        return map_halves(src, dst, |bytes| {
+            // The margin makes every index past the rows negative.
+            let raised = _mm256_adds_epu8(_mm256_sub_epi8(bytes, base), margin);
+            rows.look_up(_mm256_subs_epi8(raised, margin))
+        });
+    }
+    let low = Rows::<8>::new(&table[..128]);
+    if last < 8 {
+        return map_halves(src, dst, |bytes| low.look_up(bytes));
+    }
+    let high = Rows::<8>::new(&table[128..]);
+    map_halves(src, dst, |bytes| {
+        let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
+        _mm256_or_si256(low.look_up(bytes), high.look_up(flipped))
+    });
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn map_halves(src: &[Stride], dst: &mut [Stride], map: impl Fn(__m256i) -> __m256i) {
     let halves = dst.as_flattened_mut().as_chunks_mut().0;
     for (src, dst) in src.as_flattened().as_chunks().0.iter().zip(halves) {
-        let bytes = load(src);
-        let mut entries = low.look_up(bytes);
-        if has_high {
-            let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
-            entries = _mm256_or_si256(entries, high.look_up(flipped));
-        }
-        store(dst, entries);
+        store(dst, map(load(src)));
     }
 }
 
@@ -155,29 +173,38 @@ pub(super) fn partition(
     ones: &mut [u8],
 ) -> usize {
     let len = src.len() * STRIDE;
-    let zeros = zeros.map(|zeros| zeros[..len].as_mut_ptr());
+    let mut zeros = zeros.map(|zeros| zeros[..len].as_mut_ptr());
     let ones = ones[..len].as_mut_ptr();
     let pivot = _mm256_set1_epi8(pivot as i8);
-    let masks = &mut masks.as_flattened_mut()[..len / 8];
-    for (bytes, mask) in src.as_flattened().as_chunks().0.iter().zip(masks.as_chunks_mut().0) {
+    let mask_of = |bytes| {
         let bytes = load(bytes);
         let at_least = _mm256_cmpeq_epi8(_mm256_max_epu8(bytes, pivot), bytes);
-        *mask = _mm256_movemask_epi8(at_least).to_le_bytes();
-    }
+        u64::from(_mm256_movemask_epi8(at_least) as u32)
+    };
     let mut taken = 0;
-    for (index, (stride, masks)) in src.iter().zip(masks.as_chunks::<8>().0).enumerate() {
-        for (eighth, (bytes, &mask)) in stride.as_chunks().0.iter().zip(masks).enumerate() {
-            let bytes = _mm_cvtsi64_si128(i64::from_le_bytes(*bytes));
-            let sides = _mm_shuffle_epi8(bytes, load_half(&PARTITION[usize::from(mask)].0));
-            let done = index * STRIDE + eighth * 8;
-            // SAFETY: each side has taken at most `done` bytes, so eight more end within `len`.
+    for (stride, mask) in src.iter().zip(&mut masks[..src.len()]) {
+        let halves = stride.as_chunks().0;
+        *mask = (mask_of(&halves[0]) | mask_of(&halves[1]) << 32).to_le_bytes();
+        for (bytes, [first, second]) in stride.as_chunks().0.iter().zip(mask.as_chunks().0) {
+            let (bytes, first_ones) = (load_half(bytes), first.count_ones() as usize);
+            let count = first_ones + second.count_ones() as usize;
+            let [first, second] = [first, second].map(|&mask| usize::from(mask) * 32);
+            let side = |at: usize, from_first: usize| {
+                let head =
+                    _mm_cvtsi64_si128(i64::from_le_bytes(SIDES.0[first + at..].as_chunks().0[0]));
+                let tail = load_half(&SIDES.0[second + at - from_first..].as_chunks().0[0]);
+                _mm_shuffle_epi8(bytes, _mm_xor_si128(head, tail))
+            };
+            // SAFETY: each side has taken at most the bytes before these 16, so 16 more end within
+            // `len`.
             unsafe {
-                if let Some(zeros) = zeros {
-                    zeros.add(done - taken).cast::<i64>().write_unaligned(_mm_cvtsi128_si64(sides));
+                if let Some(zeros) = &mut zeros {
+                    _mm_storeu_si128(zeros.cast(), side(8, 8 - first_ones));
+                    *zeros = zeros.add(16 - count);
                 }
-                ones.add(taken).cast::<i64>().write_unaligned(_mm_extract_epi64::<1>(sides));
+                _mm_storeu_si128(ones.add(taken).cast(), side(24, first_ones));
             }
-            taken += mask.count_ones() as usize;
+            taken += count;
         }
     }
     taken

@@ -15,6 +15,7 @@ const fn place(mask: usize, at: usize) -> (u8, bool) {
 }
 
 /// For each mask byte: packs the bytes with a 0 bit into the low half, and the others into the high.
+#[cfg(target_arch = "aarch64")]
 pub(super) static PARTITION: [Control; 256] = {
     let mut table = [Control([0; 16]); 256];
     let mut entry = 0;
@@ -25,6 +26,31 @@ pub(super) static PARTITION: [Control; 256] = {
         entry += 1;
     }
     table
+};
+
+/// The bytes of [`SIDES`], with room for a whole control from any place in the last entry.
+#[cfg(target_arch = "x86_64")]
+#[repr(align(32))]
+pub(super) struct Sides(pub(super) [u8; 257 * 32]);
+
+/// For each mask byte, 16 bytes for its 0 bits and 16 for its 1 bits: eight 8s, then each bit's
+/// position plus 8, then zeros.
+///
+/// Two entries make the control that packs one side of 16 bytes. Read the first's positions, and
+/// the second's from as many bytes early as the first has positions, and XOR them. The 8s take the
+/// first's positions back to the low half, and the first's zeros leave the second's as they are.
+#[cfg(target_arch = "x86_64")]
+pub(super) static SIDES: Sides = {
+    let mut table = [0; 257 * 32];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (mask, at) = (entry / 8, entry % 8);
+        let (index, is_one) = place(mask, at);
+        (table[32 * mask + at], table[32 * mask + 16 + at]) = (8, 8);
+        table[32 * mask + index as usize + if is_one { 24 } else { 8 }] = 8 + at as u8;
+        entry += 1;
+    }
+    Sides(table)
 };
 
 /// `MERGE[0][first] + MERGE[1][second]`, byte by byte, is the control for two mask bytes.

@@ -78,9 +78,9 @@ fn mark_present_finds_a_lone_value_anywhere() {
 #[test]
 fn translate_looks_each_byte_up() {
     for_each_case(|kernel, edge, src| {
-        for used in [128, 256] {
+        for used in [0..0, 0..32, 48..58, 60..81, 112..144, 250..256, 0..128, 0..129, 0..256] {
             let mut table = [0; 256];
-            table[..used].copy_from_slice(&noise(used, 7));
+            table[used.clone()].copy_from_slice(&noise(used.len(), 7));
             let mut dst = Fenced::zeroed(src.len(), edge);
             kernel.translate(src.as_chunks().0, &table, dst.as_chunks_mut().0);
             assert!(dst.iter().eq(src.iter().map(|&byte| &table[usize::from(byte)])), "{kernel}");
