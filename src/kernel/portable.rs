@@ -27,6 +27,33 @@ pub(super) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
     }
 }
 
+/// For each mask byte: the steps that pack the bytes with a 0 bit, and those with a 1 bit, at the
+/// low end of a word. Step `n` marks the places that take the byte from `2^n` places higher.
+///
+/// A byte takes part in the steps that sum to its distance, and no two ever meet. This is the
+/// "compress" of Warren's *Hacker's Delight*, for bytes in place of bits.
+static STEPS: [[[u64; 2]; 3]; 256] = {
+    let mut table = [[[0; 2]; 3]; 256];
+    let mut entry = 0_usize;
+    while entry < 256 * 8 * 3 {
+        let (mask, at, step) = (entry / 24, entry / 3 % 8, entry % 3);
+        let side = mask >> at & 1;
+        let others = if side == 1 { !mask } else { mask };
+        let distance = (others % (1 << at)).count_ones() as usize;
+        if distance >> step & 1 == 1 {
+            table[mask][step][side] |= 0xFF << (8 * (at - distance % (2 << step)));
+        }
+        entry += 1;
+    }
+    table
+};
+
+/// The bits of `other` where `mask` has a 1, and those of `word` elsewhere.
+#[inline(always)]
+fn blend(word: u64, other: u64, mask: u64) -> u64 {
+    word ^ (word ^ other) & mask
+}
+
 /// Deals `src` out in order: bytes below `pivot` to `zeros`, which may be absent, and the others to
 /// `ones`. Records each choice in `masks`, and returns how many went to `ones`.
 ///
@@ -39,24 +66,31 @@ pub(super) fn partition(
     ones: &mut [u8],
 ) -> usize {
     let (mut zeros_len, mut ones_len) = (0, 0);
-    let mut discard = [0; STRIDE];
     for (stride, mask) in src.iter().zip(masks) {
-        let zeros = zeros.as_deref_mut().map_or(&mut discard[..], |zeros| &mut zeros[zeros_len..]);
-        let (zeros, ones) = (&mut zeros[..STRIDE], &mut ones[ones_len..][..STRIDE]);
         let goes_to_ones = stride.map(|byte| u8::from(byte >= pivot));
-        let mut taken = 0;
-        let eighths = stride.as_chunks::<8>().0.iter().zip(goes_to_ones.as_chunks::<8>().0);
-        for (eighth, ((bytes, bits), mask)) in eighths.zip(mask).enumerate() {
-            // The product gathers the low bit of each byte in its top byte.
-            *mask = (u64::from_le_bytes(*bits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
-            for (at, (&byte, &bit)) in bytes.iter().zip(bits).enumerate() {
-                zeros[(8 * eighth + at - taken) % STRIDE] = byte;
-                ones[taken % STRIDE] = byte;
-                taken += usize::from(bit);
-            }
+        let mut counts = [0; 8];
+        for ((bits, mask), count) in
+            goes_to_ones.as_chunks().0.iter().zip(&mut *mask).zip(&mut counts)
+        {
+            // The products gather, and sum, the low bit of each byte in their top byte.
+            let bits = u64::from_le_bytes(*bits);
+            *mask = (bits.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+            *count = (bits.wrapping_mul(0x0101_0101_0101_0101) >> 56) as usize;
         }
-        zeros_len += STRIDE - taken;
-        ones_len += taken;
+        let words = stride.as_chunks().0.iter().zip(&*mask).zip(counts);
+        for ((bytes, &mask), count) in words {
+            let mut sides = [u64::from_le_bytes(*bytes); 2];
+            for (step, marks) in STEPS[usize::from(mask)].iter().enumerate() {
+                sides =
+                    [0, 1].map(|side| blend(sides[side], sides[side] >> (8 << step), marks[side]));
+            }
+            if let Some(zeros) = &mut zeros {
+                zeros[zeros_len..zeros_len + 8].copy_from_slice(&sides[0].to_le_bytes());
+            }
+            ones[ones_len..ones_len + 8].copy_from_slice(&sides[1].to_le_bytes());
+            zeros_len += 8 - count;
+            ones_len += count;
+        }
     }
     ones_len
 }
@@ -87,17 +121,14 @@ pub(super) fn count_ones(bytes: &[u8]) -> usize {
     in_words.sum::<usize>() + last.count_ones() as usize
 }
 
-/// For each mask byte, where its eight outputs are among eight zeros followed by eight ones, and
-/// how many ones it takes.
-static PICKS: [([u8; 8], u8); 256] = {
-    let mut table = [([0; 8], 0); 256];
-    let mut entry = 0;
-    while entry < 256 * 8 {
-        let (mask, at) = (entry / 8, entry % 8);
-        let (picks, ones) = &mut table[mask];
-        picks[at] = if mask >> at & 1 == 1 { 8 + *ones } else { at as u8 - *ones };
-        *ones += (mask >> at & 1) as u8;
-        entry += 1;
+/// For each mask byte: a word with all ones in the byte of each 1 bit, and how many those are.
+static ONES: [(u64, u8); 256] = {
+    let mut table = [(0, 0); 256];
+    let mut mask = 1;
+    while mask < 256 {
+        let ((places, count), bit) = (table[mask / 2], mask % 2);
+        table[mask] = (places << 8 | (0xFF * bit) as u64, count + bit as u8);
+        mask += 1;
     }
     table
 };
@@ -112,22 +143,24 @@ pub(super) fn merge(
     dst: &mut [Stride],
     _: Upcoming,
 ) {
+    let word = |bytes: &[u8], at: usize| u64::from_le_bytes(bytes[at..at + 8].as_chunks().0[0]);
     let (mut zeros_at, mut ones_at) = (0, 0);
-    // Any byte indexes this without a bounds check; the first 16 are used.
-    let mut next = [if let Zeros::Constant(byte) = zeros { byte } else { 0 }; 256];
-    for (&mask, dst) in
-        masks.as_flattened().iter().zip(dst.as_flattened_mut().as_chunks_mut::<8>().0)
-    {
-        if let Zeros::Bytes(zeros) = zeros {
-            next[..8].copy_from_slice(&zeros[zeros_at..zeros_at + 8]);
+    let words = dst.as_flattened_mut().as_chunks_mut().0;
+    for (&mask, dst) in masks.as_flattened().iter().zip(words) {
+        let next_zeros = match zeros {
+            Zeros::Constant(byte) => u64::from_le_bytes([byte; 8]),
+            Zeros::Bytes(zeros) => word(zeros, zeros_at),
+        };
+        let mut sides = [next_zeros, word(ones, ones_at)];
+        for (step, marks) in STEPS[usize::from(mask)].iter().enumerate().rev() {
+            sides = [0, 1].map(|side| {
+                blend(sides[side], sides[side] << (8 << step), marks[side] << (8 << step))
+            });
         }
-        next[8..16].copy_from_slice(&ones[ones_at..ones_at + 8]);
-        let (picks, taken) = &PICKS[usize::from(mask)];
-        for (dst, &pick) in dst.iter_mut().zip(picks) {
-            *dst = next[usize::from(pick)];
-        }
-        zeros_at += 8 - usize::from(*taken);
-        ones_at += usize::from(*taken);
+        let (places, count) = ONES[usize::from(mask)];
+        *dst = blend(sides[0], sides[1], places).to_le_bytes();
+        zeros_at += 8 - usize::from(count);
+        ones_at += usize::from(count);
     }
 }
 
