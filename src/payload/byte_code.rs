@@ -30,13 +30,16 @@ impl ByteCode {
     /// From the length for each byte value, 0 where it has no code.
     #[inline(always)]
     pub(super) fn new(length_of: &[u8; 256]) -> Self {
-        let mut code = Self { symbols: [0; 256], lengths: [0; 256], count: 0 };
-        for (symbol, &len) in length_of.iter().enumerate() {
-            code.symbols[code.count % 256] = symbol as u8;
-            code.lengths[code.count % 256] = len;
-            code.count += usize::from(len != 0);
+        let (mut symbols, mut lengths, mut count) = ([0; 256], [0; 256], 0);
+        for (batch, first) in length_of.as_chunks::<8>().0.iter().zip((0..=255).step_by(8)) {
+            if *batch != [0; 8] {
+                for (&len, at) in batch.iter().zip(0..) {
+                    (symbols[count % 256], lengths[count % 256]) = (first + at, len);
+                    count += usize::from(len != 0);
+                }
+            }
         }
-        code
+        Self { symbols, lengths, count }
     }
 
     pub(super) fn symbols(&self) -> &[u8] {

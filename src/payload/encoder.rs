@@ -102,7 +102,8 @@ impl ByteEncoder {
                 while is_worth_coding(&stretch) {
                     let bits_per_symbol =
                         stretch.entropy_bits.div_ceil(u64::from(stretch.counts.total()));
-                    let weights = self.weigh(&mut stretch, data);
+                    let mut weights = Weights::EMPTY;
+                    self.weigh(&mut stretch, data, &mut weights);
                     if weights.symbols().len() == 1 {
                         list.push_constant(data.len());
                         return Ok(());
@@ -129,7 +130,7 @@ impl ByteEncoder {
 
     /// Weighs every value in `data`, those that the sample missed included.
     #[inline(always)]
-    fn weigh(&self, stretch: &mut Stretch, data: &[u8]) -> Weights {
+    fn weigh(&self, stretch: &mut Stretch, data: &[u8], weights: &mut Weights) {
         if !stretch.is_exact {
             top_up(&mut stretch.counts, data);
         }
@@ -140,7 +141,7 @@ impl ByteEncoder {
         if !stretch.is_exact && present.contains(&false) {
             self.kernel.mark_present(data, &mut present);
         }
-        Weights::new(&stretch.counts, &present)
+        weights.set(&stretch.counts, &present);
     }
 
     /// Writes the stretch under a code, unless that saves nothing or belies the sample.

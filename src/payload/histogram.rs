@@ -90,11 +90,11 @@ impl Histogram {
 
     #[inline(always)]
     fn sum(tables: &[[u32; 256]; 4]) -> Self {
-        let mut sum = Self(tables[0]);
-        for (at, count) in sum.0.iter_mut().enumerate() {
-            *count += tables[1][at] + tables[2][at] + tables[3][at];
+        let mut sum = [0; 256];
+        for (at, count) in sum.iter_mut().enumerate() {
+            *count = tables[0][at] + tables[1][at] + tables[2][at] + tables[3][at];
         }
-        sum
+        Self(sum)
     }
 
     #[inline(always)]

@@ -14,21 +14,28 @@ pub(super) struct Weights {
 }
 
 impl Weights {
+    pub(super) const EMPTY: Self = Self { symbols: [0; 256], weights: [0; 256], count: 0 };
+
+    /// Replaces the contents, in place because a move would cost a short stretch 3% of its time.
+    ///
     /// `present` marks the values that need a code; `counts` has at most 2^22 bytes in all.
     #[inline(always)]
-    pub(super) fn new(counts: &Histogram, present: &[bool; 256]) -> Self {
-        let (mut keys, mut count) = ([0_u32; 256], 0);
-        for (symbol, (&seen, &is_present)) in counts.0.iter().zip(present).enumerate() {
-            keys[count % 256] = seen << 8 | symbol as u32;
-            count += usize::from(is_present);
+    pub(super) fn set(&mut self, counts: &Histogram, present: &[bool; 256]) {
+        let (mut unsorted, mut count) = ([0; 256], 0);
+        for (batch, first) in present.as_chunks::<8>().0.iter().zip((0..=255).step_by(8)) {
+            if *batch != [false; 8] {
+                for (&is_present, at) in batch.iter().zip(0..) {
+                    unsorted[count % 256] = first + at;
+                    count += usize::from(is_present);
+                }
+            }
         }
-        keys[..count].sort_unstable();
-        let mut sorted = Self { symbols: [0; 256], weights: [0; 256], count };
-        for (at, &key) in keys[..count].iter().enumerate() {
-            sorted.symbols[at] = key as u8;
-            sorted.weights[at] = u64::from(((key >> 8) * COUNT_WEIGHT).max(1));
+        let seen = |symbol: u8| counts.0[usize::from(symbol)];
+        sort_by_count(&unsorted[..count], seen, &mut self.symbols);
+        for (weight, &symbol) in self.weights.iter_mut().zip(&self.symbols[..count]) {
+            *weight = u64::from((seen(symbol) * COUNT_WEIGHT).max(1));
         }
-        sorted
+        self.count = count;
     }
 
     pub(super) fn symbols(&self) -> &[u8] {
@@ -49,4 +56,35 @@ impl Weights {
         }
         length_of
     }
+}
+
+/// Counts from this one up share the last bucket of [`sort_by_count`].
+const LARGE_COUNT: u32 = 127;
+
+/// Writes `ascending` to the front of `sorted`, by count and then by value.
+///
+/// A short stretch, where the time matters most, has mostly small counts. Each of those has a
+/// bucket, and only the others are compared.
+#[inline(always)]
+fn sort_by_count(ascending: &[u8], count_of: impl Fn(u8) -> u32, sorted: &mut [u8; 256]) {
+    let bucket = |symbol| count_of(symbol).min(LARGE_COUNT) as usize;
+    let mut next = [0_u32; LARGE_COUNT as usize + 1];
+    ascending.iter().for_each(|&symbol| next[bucket(symbol)] += 1);
+    let mut start = 0;
+    for next in &mut next {
+        (*next, start) = (start, start + *next);
+    }
+    let large = next[LARGE_COUNT as usize] as usize..ascending.len();
+    for &symbol in ascending {
+        let next = &mut next[bucket(symbol)];
+        sorted[*next as usize % 256] = symbol;
+        *next += 1;
+    }
+    let mut keys = [0; 256];
+    let keys = &mut keys[..large.len()];
+    for (key, &symbol) in keys.iter_mut().zip(&sorted[large.clone()]) {
+        *key = count_of(symbol) << 8 | u32::from(symbol);
+    }
+    keys.sort_unstable();
+    sorted[large].iter_mut().zip(keys).for_each(|(symbol, key)| *symbol = *key as u8);
 }

@@ -51,6 +51,17 @@ static MEAN_WIDTHS: [u8; 256] = {
     table
 };
 
+/// The logarithm of each number of open code words that a partial code can have.
+static OPEN_LOGS: [u16; 512] = {
+    let mut table = [0; 512];
+    let mut open = 0;
+    while open < 512 {
+        table[open] = log2(open as u32) as u16;
+        open += 1;
+    }
+    table
+};
+
 /// The length for each byte value, for a segment of `len` bytes with two or more values.
 #[inline(always)]
 pub(in crate::payload) fn choose_lengths(
@@ -162,8 +173,9 @@ impl Search<'_> {
             1,
         );
         let mut best: Option<Partial> = None;
+        let mut deeper = self.optimal.len();
         for len in 1..LENGTHS {
-            let deeper = self.optimal.partition_point(|&optimal| usize::from(optimal) > len);
+            deeper = self.optimal[..deeper].partition_point(|&optimal| usize::from(optimal) > len);
             next.len = 0;
             for (_, partial) in &beam.entries[..beam.len] {
                 if (partial.left..256).contains(&partial.open) {
@@ -206,7 +218,7 @@ impl Search<'_> {
         let ideal = left.saturating_sub(deeper).min(most).max(fewest);
 
         let reach = 1 + self.beam_width.min(4);
-        let at = ROUND_COUNTS.partition_point(|&count| usize::from(count) <= ideal);
+        let at = ROUND_COUNTS.iter().filter(|&&count| count <= ideal.min(255) as u8).count();
         let near = &ROUND_COUNTS[at.saturating_sub(reach + 1)..ROUND_COUNTS.len().min(at + reach)];
         let near =
             near.iter().map(|&count| usize::from(count)).filter(move |&count| count > fewest);
@@ -239,10 +251,10 @@ impl Search<'_> {
         // Symbols that deserved a shorter code get the next length, as far as there is room.
         let overdue = left.saturating_sub(deeper).min(open as usize - 1);
         let others = self.lightest[left - overdue];
-        let shift =
-            i64::from(log2(others.space)) - 31 * BIT - i64::from(log2(open - overdue as u32));
+        let log = |open: u32| i64::from(OPEN_LOGS[open as usize % 512]);
+        let shift = i64::from(log2(others.space)) - 31 * BIT - log(open - overdue as u32);
         let beyond_len = BIT * i64::from(others.bits) + i64::from(others.weight) * shift;
-        let merges = len - i64::from(log2(open)) + FUTURE_MERGES;
+        let merges = len - log(open) + FUTURE_MERGES;
         partial.price
             + i64::from(self.lightest[left].weight) * (len + self.merge_price * merges / BIT)
             + beyond_len.max(0)
