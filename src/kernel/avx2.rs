@@ -150,8 +150,8 @@ pub(super) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
     }
     let high = Rows::<8>::new(&table[128..]);
     map_halves(src, dst, |bytes| {
-        let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
-        _mm256_or_si256(low.look_up(bytes), high.look_up(flipped))
+        let indices = _mm256_and_si256(bytes, _mm256_set1_epi8(i8::MAX));
+        _mm256_blendv_epi8(low.look_up(indices), high.look_up(indices), bytes)
     });
 }
 
@@ -176,6 +176,7 @@ pub(super) fn partition(
     let mut zeros = zeros.map(|zeros| zeros[..len].as_mut_ptr());
     let ones = ones[..len].as_mut_ptr();
     let pivot = _mm256_set1_epi8(pivot as i8);
+    let reverse = load_half(&core::array::from_fn(|at| 15 - at as u8));
     let mask_of = |bytes| {
         let bytes = load(bytes);
         let at_least = _mm256_cmpeq_epi8(_mm256_max_epu8(bytes, pivot), bytes);
@@ -186,23 +187,20 @@ pub(super) fn partition(
         let halves = stride.as_chunks().0;
         *mask = (mask_of(&halves[0]) | mask_of(&halves[1]) << 32).to_le_bytes();
         for (bytes, [first, second]) in stride.as_chunks().0.iter().zip(mask.as_chunks().0) {
-            let (bytes, first_ones) = (load_half(bytes), first.count_ones() as usize);
+            let [first, second] = [first, second].map(|&mask| usize::from(mask) * 16);
+            let first_ones = first.count_ones() as usize;
             let count = first_ones + second.count_ones() as usize;
-            let [first, second] = [first, second].map(|&mask| usize::from(mask) * 32);
-            let side = |at: usize, from_first: usize| {
-                let head =
-                    _mm_cvtsi64_si128(i64::from_le_bytes(SIDES.0[first + at..].as_chunks().0[0]));
-                let tail = load_half(&SIDES.0[second + at - from_first..].as_chunks().0[0]);
-                _mm_shuffle_epi8(bytes, _mm_xor_si128(head, tail))
-            };
+            let ends = load_half(&SIDES.ends[first..].as_chunks().0[0]);
+            let middle = load_half(&SIDES.middles[second + 8 - first_ones..].as_chunks().0[0]);
+            let sorted = _mm_shuffle_epi8(load_half(bytes), _mm_or_si128(ends, middle));
             // SAFETY: each side has taken at most the bytes before these 16, so 16 more end within
             // `len`.
             unsafe {
                 if let Some(zeros) = &mut zeros {
-                    _mm_storeu_si128(zeros.cast(), side(8, 8 - first_ones));
+                    _mm_storeu_si128(zeros.cast(), _mm_shuffle_epi8(sorted, reverse));
                     *zeros = zeros.add(16 - count);
                 }
-                _mm_storeu_si128(ones.add(taken).cast(), side(24, first_ones));
+                _mm_storeu_si128(ones.add(taken).cast(), sorted);
             }
             taken += count;
         }

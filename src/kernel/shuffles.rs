@@ -28,29 +28,31 @@ pub(super) static PARTITION: [Control; 256] = {
     table
 };
 
-/// The bytes of [`SIDES`], with room for a whole control from any place in the last entry.
+/// The two parts of a control that sorts 16 bytes by their mask: those with a 1 bit from the front,
+/// and those with a 0 bit from the back. Reversing the result brings the other side to the front.
 #[cfg(target_arch = "x86_64")]
-#[repr(align(32))]
-pub(super) struct Sides(pub(super) [u8; 257 * 32]);
+#[repr(align(64))]
+pub(super) struct Sides {
+    /// For each first mask byte, 16 bytes: its positions at the two ends, and 8 zeros between them.
+    pub(super) ends: [u8; 256 * 16],
+    /// For each second mask byte, 8 zeros and then its positions. Read as many bytes early as the
+    /// first has 1 bits, they fill the gap between the ends.
+    pub(super) middles: [u8; 256 * 16 + 8],
+}
 
-/// For each mask byte, 16 bytes for its 0 bits and 16 for its 1 bits: eight 8s, then each bit's
-/// position plus 8, then zeros.
-///
-/// Two entries make the control that packs one side of 16 bytes. Read the first's positions, and
-/// the second's from as many bytes early as the first has positions, and XOR them. The 8s take the
-/// first's positions back to the low half, and the first's zeros leave the second's as they are.
 #[cfg(target_arch = "x86_64")]
 pub(super) static SIDES: Sides = {
-    let mut table = [0; 257 * 32];
+    let mut sides = Sides { ends: [0; _], middles: [0; _] };
     let mut entry = 0;
     while entry < 256 * 8 {
         let (mask, at) = (entry / 8, entry % 8);
         let (index, is_one) = place(mask, at);
-        (table[32 * mask + at], table[32 * mask + 16 + at]) = (8, 8);
-        table[32 * mask + index as usize + if is_one { 24 } else { 8 }] = 8 + at as u8;
+        let (end, middle) = if is_one { (index, 8 + index) } else { (15 - index, 15 - index) };
+        sides.ends[16 * mask + end as usize] = at as u8;
+        sides.middles[16 * mask + middle as usize] = 8 + at as u8;
         entry += 1;
     }
-    Sides(table)
+    sides
 };
 
 /// `MERGE[0][first] + MERGE[1][second]`, byte by byte, is the control for two mask bytes.
