@@ -3,11 +3,13 @@
 //! The form lists which values have a code, as alternating runs, and then each one's length under
 //! a small prefix code of its own, the length code.
 
+use super::sieve::{self, ValueList};
 use crate::bits::raw::{self, Accumulator};
 use crate::code::canonical::{self, Kraft};
 use crate::code::lengths::LengthBuilder;
 use crate::code::table::DecodeTable;
 use crate::error::Damage;
+use crate::kernel::Kernel;
 
 /// The longest code word that the stored form can describe, in bits.
 pub(super) const MAX_LEN: u8 = 15;
@@ -21,25 +23,28 @@ const MAX_LENGTH_CODE_LEN: u8 = 7;
 /// The byte values that have a code, in ascending order, and the length of each one's code.
 #[derive(Clone)]
 pub(super) struct ByteCode {
-    symbols: [u8; 256],
+    symbols: ValueList,
     lengths: [u8; 256],
     count: usize,
+    counts: [u8; LENGTHS],
 }
 
 impl ByteCode {
+    const EMPTY: Self = Self { symbols: [0; _], lengths: [0; _], count: 0, counts: [0; _] };
+
     /// From the length for each byte value, 0 where it has no code.
     #[inline(always)]
-    pub(super) fn new(length_of: &[u8; 256]) -> Self {
-        let (mut symbols, mut lengths, mut count) = ([0; 256], [0; 256], 0);
-        for (batch, first) in length_of.as_chunks::<8>().0.iter().zip((0..=255).step_by(8)) {
-            if *batch != [0; 8] {
-                for (&len, at) in batch.iter().zip(0..) {
-                    (symbols[count % 256], lengths[count % 256]) = (first + at, len);
-                    count += usize::from(len != 0);
-                }
-            }
-        }
-        Self { symbols, lengths, count }
+    pub(super) fn new(kernel: Kernel, length_of: &[u8; 256]) -> Self {
+        let mut code = Self::EMPTY;
+        sieve::used_entries(kernel, length_of, &mut code.lengths);
+        code.count = sieve::used_values(kernel, length_of, &mut code.symbols);
+        code.count_lengths();
+        code
+    }
+
+    #[inline(always)]
+    fn count_lengths(&mut self) {
+        self.counts = self.lengths().iter().map(|&len| one_at(len)).sum::<Counters>().to_le_bytes();
     }
 
     pub(super) fn symbols(&self) -> &[u8] {
@@ -57,18 +62,18 @@ impl ByteCode {
     }
 
     /// The number of codes of each length, unless [`is_identity`](Self::is_identity).
-    #[inline(always)]
     pub(super) fn counts(&self) -> [u8; LENGTHS] {
-        self.lengths().iter().map(|&len| one_at(len)).sum::<Counters>().to_le_bytes()
+        self.counts
     }
 
     /// Writes the symbols in canonical order: by length, and then by value.
     #[inline(always)]
-    pub(super) fn sort_symbols(&self, counts: &[u8; LENGTHS], sorted: &mut [u8]) {
+    pub(super) fn sort_symbols(&self, sorted: &mut [u8]) {
         let sorted = &mut sorted[..256];
         // The product sums the counts of all shorter lengths. A counter overflows only when it has
         // passed the last symbol, and then into lengths that no symbol has.
-        let mut next = Counters::from_le_bytes(*counts).wrapping_mul((Counters::MAX / 255) << 8);
+        let mut next =
+            Counters::from_le_bytes(self.counts).wrapping_mul((Counters::MAX / 255) << 8);
         for (&symbol, &len) in self.symbols().iter().zip(self.lengths()) {
             sorted[usize::from(next.to_le_bytes()[usize::from(len) % LENGTHS])] = symbol;
             next = next.wrapping_add(one_at(len));
@@ -100,17 +105,17 @@ impl ByteCode {
 
     #[inline(always)]
     fn write_lengths(&self, builder: &mut LengthBuilder, fields: &mut FieldWriter<'_>) {
-        let shortest = usize::from(self.lengths().iter().copied().min().unwrap_or(0));
-        let longest = usize::from(self.lengths().iter().copied().max().unwrap_or(0));
+        let counters = Counters::from_le_bytes(self.counts);
+        let (shortest, longest) =
+            (counters.trailing_zeros() as usize / 8, counters.ilog2() as usize / 8);
         fields.put((shortest << 4 | longest) as u64, 8);
         if shortest == longest {
             return;
         }
 
-        let counts = self.counts();
         // Each key is how often a length is used, above the length itself.
         let mut keys: [u64; LENGTHS] =
-            core::array::from_fn(|len| (usize::from(counts[len]) * LENGTHS + len) as u64);
+            core::array::from_fn(|len| (usize::from(self.counts[len]) * LENGTHS + len) as u64);
         let keys = &mut keys[shortest..=longest];
         keys.sort_unstable();
         let keys = &keys[keys.partition_point(|&key| key < LENGTHS as u64)..];
@@ -139,7 +144,7 @@ impl ByteCode {
     /// Takes a stored form from the front of `src`. The code is complete, and not the identity.
     #[inline(always)]
     pub(super) fn read(src: &mut &[u8], table: &mut DecodeTable) -> Result<Self, Damage> {
-        let mut code = Self { symbols: [0; 256], lengths: [0; 256], count: 0 };
+        let mut code = Self::EMPTY;
         let mut fields = FieldReader { src, bit_pos: 0 };
         code.read_runs(&mut fields)?;
         code.read_lengths(table, &mut fields)?;
@@ -151,6 +156,7 @@ impl ByteCode {
         if code.is_identity() {
             return Err(Damage("a code gives all 256 byte values 8 bits"));
         }
+        code.count_lengths();
         Ok(code)
     }
 

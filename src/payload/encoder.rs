@@ -3,7 +3,7 @@
 use super::byte_code::{self, ByteCode};
 use super::histogram::Histogram;
 use super::list::{SegmentList, store};
-use super::pivot::{self, PivotEncoder};
+use super::pivot::{Grouper, PivotEncoder};
 use super::segment::{Layout, SegmentKind};
 use super::split::{CODE_BITS_PER_SYMBOL, Splitter, Stretch, find_run};
 use super::strays::Strays;
@@ -28,19 +28,24 @@ const SAMPLES_PER_SYMBOL: u32 = 64;
 pub(crate) struct ByteEncoder {
     kernel: Kernel,
     layout: Layout,
+    weights: Weights,
     builder: LengthBuilder,
+    grouper: Grouper,
     pivot: PivotEncoder,
 }
 
 impl ByteEncoder {
     pub(crate) fn new(kernel: Kernel, layout: Layout) -> Self {
-        Self { kernel, layout, builder: LengthBuilder::default(), pivot: PivotEncoder::default() }
+        let (weights, builder, grouper, pivot) = Default::default();
+        Self { kernel, layout, weights, builder, grouper, pivot }
     }
 
     /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
+        self.weights.reserve();
         self.builder.reserve(256, byte_code::MAX_LEN);
+        self.grouper.reserve();
         self.pivot.reserve(len);
     }
 
@@ -60,7 +65,7 @@ impl ByteEncoder {
             let rest = list.rest();
             let run = find_run(rest).unwrap_or(rest.len()..rest.len());
             let mut splitter = Splitter::new(&rest[..run.start]);
-            while let Some(stretch) = self.kernel.compile_for(
+            while let Some(stretch) = &mut self.kernel.compile_for(
                 #[inline(always)]
                 || splitter.next_stretch(),
             ) {
@@ -73,13 +78,13 @@ impl ByteEncoder {
         list.finish()
     }
 
-    fn write_around_strays(&mut self, stretch: Stretch, list: &mut SegmentList<'_>) {
+    fn write_around_strays(&mut self, stretch: &mut Stretch, list: &mut SegmentList<'_>) {
         let len = stretch.len;
         let Err(strays) = self.write_stretch(stretch, true, list) else { return };
         let mut start = 0;
         for end in strays.positions().chain([len]) {
             if end > start {
-                let piece = Stretch::of(&list.rest()[..end - start]);
+                let piece = &mut Stretch::of(&list.rest()[..end - start]);
                 let _written = self.write_stretch(piece, false, list);
             }
             list.push_stored(usize::from(end < len));
@@ -91,7 +96,7 @@ impl ByteEncoder {
     #[expect(clippy::result_large_err, reason = "a box would allocate")]
     fn write_stretch(
         &mut self,
-        mut stretch: Stretch,
+        stretch: &mut Stretch,
         seek_strays: bool,
         list: &mut SegmentList<'_>,
     ) -> Result<(), Strays> {
@@ -99,28 +104,27 @@ impl ByteEncoder {
             #[inline(always)]
             || {
                 let data = &list.rest()[..stretch.len];
-                while is_worth_coding(&stretch) {
+                while is_worth_coding(stretch) {
                     let bits_per_symbol =
                         stretch.entropy_bits.div_ceil(u64::from(stretch.counts.total()));
-                    let mut weights = Weights::EMPTY;
-                    self.weigh(&mut stretch, data, &mut weights);
-                    if weights.symbols().len() == 1 {
+                    self.weigh(stretch, data);
+                    if self.weights.symbols().len() == 1 {
                         list.push_constant(data.len());
                         return Ok(());
                     }
                     if seek_strays
                         && let Some(strays) =
-                            Strays::find(self.kernel, data, &weights, bits_per_symbol)
+                            Strays::find(self.kernel, data, &self.weights, bits_per_symbol)
                     {
                         return Err(strays);
                     }
-                    if self.write_coded(&stretch, &weights, list).is_some() {
+                    if self.write_coded(stretch, list).is_some() {
                         return Ok(());
                     }
                     if stretch.is_exact {
                         break;
                     }
-                    stretch = Stretch::exact(data);
+                    *stretch = Stretch::exact(data);
                 }
                 list.push_stored(data.len());
                 Ok(())
@@ -130,7 +134,7 @@ impl ByteEncoder {
 
     /// Weighs every value in `data`, those that the sample missed included.
     #[inline(always)]
-    fn weigh(&self, stretch: &mut Stretch, data: &[u8], weights: &mut Weights) {
+    fn weigh(&mut self, stretch: &mut Stretch, data: &[u8]) {
         if !stretch.is_exact {
             top_up(&mut stretch.counts, data);
         }
@@ -141,21 +145,16 @@ impl ByteEncoder {
         if !stretch.is_exact && present.contains(&false) {
             self.kernel.mark_present(data, &mut present);
         }
-        weights.set(&stretch.counts, &present);
+        self.weights.set(self.kernel, &stretch.counts, &present);
     }
 
     /// Writes the stretch under a code, unless that saves nothing or belies the sample.
     #[inline(always)]
-    fn write_coded(
-        &mut self,
-        stretch: &Stretch,
-        weights: &Weights,
-        list: &mut SegmentList<'_>,
-    ) -> Option<()> {
+    fn write_coded(&mut self, stretch: &Stretch, list: &mut SegmentList<'_>) -> Option<()> {
         let data = &list.rest()[..stretch.len];
-        let (kind, length_of) = self.choose_code(weights, data.len());
+        let (kind, length_of) = self.choose_code(data.len());
         let expected = expected_len(&stretch.counts, &length_of, data.len());
-        let code = ByteCode::new(&length_of);
+        let code = ByteCode::new(self.kernel, &length_of);
         if code.is_identity() {
             return None;
         }
@@ -173,11 +172,12 @@ impl ByteEncoder {
     }
 
     #[inline(always)]
-    fn choose_code(&mut self, weights: &Weights, len: usize) -> (SegmentKind, [u8; 256]) {
+    fn choose_code(&mut self, len: usize) -> (SegmentKind, [u8; 256]) {
+        let Self { weights, builder, grouper, .. } = self;
         if self.layout == Layout::Table || self.layout == Layout::Auto && len < MIN_AUTO_PIVOT_LEN {
-            (SegmentKind::Table, weights.optimal_lengths(table::MAX_LEN, &mut self.builder))
+            (SegmentKind::Table, weights.optimal_lengths(table::MAX_LEN, builder))
         } else {
-            (SegmentKind::Pivot, pivot::choose_lengths(weights, len, &mut self.builder))
+            (SegmentKind::Pivot, grouper.choose_lengths(weights, len, builder))
         }
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod histogram;
 mod list;
 mod pivot;
 mod segment;
+mod sieve;
 mod split;
 mod strays;
 mod table;

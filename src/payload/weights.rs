@@ -1,41 +1,43 @@
 //! The byte values of a stretch, in order of weight, and the optimal code for them.
 
+use alloc::vec::Vec;
+
 use super::histogram::Histogram;
+use super::sieve;
 use crate::code::lengths::LengthBuilder;
+use crate::kernel::Kernel;
 
 /// A counted byte weighs this much, so that one which a sample missed can weigh less.
 pub(super) const COUNT_WEIGHT: u32 = 4;
 
 /// The byte values that need a code, lightest first, with their weights.
+#[derive(Default)]
 pub(super) struct Weights {
-    symbols: [u8; 256],
-    weights: [u64; 256],
+    symbols: Vec<u8>,
+    weights: Vec<u64>,
     count: usize,
 }
 
 impl Weights {
-    pub(super) const EMPTY: Self = Self { symbols: [0; 256], weights: [0; 256], count: 0 };
+    /// Takes the memory that [`set`](Self::set) needs.
+    #[inline]
+    pub(super) fn reserve(&mut self) {
+        self.symbols.resize(256, 0);
+        self.weights.resize(256, 0);
+    }
 
-    /// Replaces the contents, in place because a move would cost a short stretch 3% of its time.
-    ///
-    /// `present` marks the values that need a code; `counts` has at most 2^22 bytes in all.
+    /// Replaces the contents. `present` marks the values that need a code; `counts` has at most
+    /// 2^22 bytes in all.
     #[inline(always)]
-    pub(super) fn set(&mut self, counts: &Histogram, present: &[bool; 256]) {
-        let (mut unsorted, mut count) = ([0; 256], 0);
-        for (batch, first) in present.as_chunks::<8>().0.iter().zip((0..=255).step_by(8)) {
-            if *batch != [false; 8] {
-                for (&is_present, at) in batch.iter().zip(0..) {
-                    unsorted[count % 256] = first + at;
-                    count += usize::from(is_present);
-                }
-            }
+    pub(super) fn set(&mut self, kernel: Kernel, counts: &Histogram, present: &[bool; 256]) {
+        let mut values = [0; _];
+        self.count = sieve::used_values(kernel, &present.map(u8::from), &mut values);
+        let keys = &mut self.weights.as_chunks_mut().0[0];
+        sort_by_count(&values[..self.count], counts, keys);
+        for (key, symbol) in keys[..self.count].iter_mut().zip(&mut self.symbols) {
+            *symbol = *key as u8;
+            *key = u64::from(((*key >> 8) as u32 * COUNT_WEIGHT).max(1));
         }
-        let seen = |symbol: u8| counts.0[usize::from(symbol)];
-        sort_by_count(&unsorted[..count], seen, &mut self.symbols);
-        for (weight, &symbol) in self.weights.iter_mut().zip(&self.symbols[..count]) {
-            *weight = u64::from((seen(symbol) * COUNT_WEIGHT).max(1));
-        }
-        self.count = count;
     }
 
     pub(super) fn symbols(&self) -> &[u8] {
@@ -61,30 +63,26 @@ impl Weights {
 /// Counts from this one up share the last bucket of [`sort_by_count`].
 const LARGE_COUNT: u32 = 127;
 
-/// Writes `ascending` to the front of `sorted`, by count and then by value.
+/// Writes a key for each of the `ascending` values to the front of `keys`, sorted: its count, above
+/// the value itself.
 ///
 /// A short stretch, where the time matters most, has mostly small counts. Each of those has a
 /// bucket, and only the others are compared.
 #[inline(always)]
-fn sort_by_count(ascending: &[u8], count_of: impl Fn(u8) -> u32, sorted: &mut [u8; 256]) {
-    let bucket = |symbol| count_of(symbol).min(LARGE_COUNT) as usize;
+fn sort_by_count(ascending: &[u8], counts: &Histogram, keys: &mut [u64; 256]) {
+    let count_of = |value: u8| counts.0[usize::from(value)];
+    let bucket = |value| count_of(value).min(LARGE_COUNT) as usize;
     let mut next = [0_u32; LARGE_COUNT as usize + 1];
-    ascending.iter().for_each(|&symbol| next[bucket(symbol)] += 1);
+    ascending.iter().for_each(|&value| next[bucket(value)] += 1);
     let mut start = 0;
     for next in &mut next {
         (*next, start) = (start, start + *next);
     }
     let large = next[LARGE_COUNT as usize] as usize..ascending.len();
-    for &symbol in ascending {
-        let next = &mut next[bucket(symbol)];
-        sorted[*next as usize % 256] = symbol;
+    for &value in ascending {
+        let next = &mut next[bucket(value)];
+        keys[*next as usize % 256] = u64::from(count_of(value) << 8 | u32::from(value));
         *next += 1;
     }
-    let mut keys = [0; 256];
-    let keys = &mut keys[..large.len()];
-    for (key, &symbol) in keys.iter_mut().zip(&sorted[large.clone()]) {
-        *key = count_of(symbol) << 8 | u32::from(symbol);
-    }
-    keys.sort_unstable();
-    sorted[large].iter_mut().zip(keys).for_each(|(symbol, key)| *symbol = *key as u8);
+    keys[large].sort_unstable();
 }

@@ -5,16 +5,16 @@ use crate::kernel::{Kernel, Mask, STRIDE, StrideBuffer};
 use crate::payload::byte_code::ByteCode;
 
 /// The tree, with its symbols numbered from left to right. A branch then needs one comparison.
-struct Ranks {
-    tree: Tree,
+struct Ranks<'a> {
+    tree: &'a Tree,
     rank_of: [u8; 256],
     /// The lowest rank under each node.
     lowest: [u8; MAX_NODES],
 }
 
-impl Ranks {
+impl<'a> Ranks<'a> {
     #[inline(always)]
-    fn new(tree: Tree) -> Self {
+    fn new(tree: &'a Tree) -> Self {
         let (mut rank_of, mut lowest, mut rank) = ([0; 256], [0; MAX_NODES], 0_u8);
         for (index, node) in tree.nodes().iter().enumerate() {
             if let Shape::Group { width, first } = node.shape {
@@ -67,7 +67,8 @@ impl PivotEncoder {
         out: &mut [u8],
         room: usize,
     ) -> Option<usize> {
-        let ranks = Ranks::new(Tree::new(code));
+        let tree = Tree::new(code);
+        let ranks = Ranks::new(&tree);
         let mut len = 0;
         for chunk in data.chunks(CHUNK_LEN) {
             let root = self.levels[0][0].bytes().as_chunks_mut().0;
@@ -86,7 +87,7 @@ impl PivotEncoder {
     fn write_nodes(
         &mut self,
         kernel: Kernel,
-        ranks: &Ranks,
+        ranks: &Ranks<'_>,
         count: usize,
         out: &mut [u8],
         room: usize,

@@ -5,6 +5,8 @@
 //! those numbers, shortest length first, with merges and groups priced in bits. It judges the
 //! symbols still to be placed by the optimal code, shifted to fit the code space that is left.
 
+use alloc::vec::Vec;
+
 use super::tree::CHUNK_LEN;
 use crate::code::canonical;
 use crate::code::lengths::LengthBuilder;
@@ -62,46 +64,67 @@ static OPEN_LOGS: [u16; 512] = {
     table
 };
 
-/// The length for each byte value, for a segment of `len` bytes with two or more values.
-#[inline(always)]
-pub(in crate::payload) fn choose_lengths(
-    weights: &Weights,
-    len: usize,
-    builder: &mut LengthBuilder,
-) -> [u8; 256] {
-    let ascending = weights.weights();
-    let mut optimal = [0; 256];
-    let optimal = &mut optimal[..ascending.len()];
-    builder.build(ascending, canonical::MAX_LEN, optimal);
-    let mut lightest = [Totals::default(); 257];
-    let mut all = Totals::default();
-    for ((totals, &weight), &len) in lightest[1..].iter_mut().zip(ascending).zip(&*optimal) {
-        all.weight += weight as u32;
-        all.bits += weight as u32 * u32::from(len);
-        all.space += 1 << 31_u8.saturating_sub(len);
-        *totals = all;
+/// Chooses code lengths, and keeps its scratch memory between calls.
+#[derive(Default)]
+pub(in crate::payload) struct Grouper {
+    lightest: Vec<Totals>,
+}
+
+impl Grouper {
+    /// Takes the memory that [`choose_lengths`](Self::choose_lengths) needs.
+    #[inline]
+    pub(in crate::payload) fn reserve(&mut self) {
+        self.lightest.resize(257, Totals::default());
     }
 
-    // Fewer groups also save padding, and make the lengths cheaper to store: about eight bytes.
-    let saved_bits = (64 * u64::from(all.weight) / len as u64) as u32;
-    let mut search = Search {
-        lightest: &lightest[..=ascending.len()],
-        optimal,
-        max_bits: all.bits + all.bits / TOLERANCE + saved_bits,
-        beam_width: (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM),
-        merge_price: 0,
-        group_price: 0,
-    };
-    // A beam of one cannot take back a bold step.
-    for &price in &MERGE_PRICES[usize::from(search.beam_width == 1)..] {
-        search.merge_price = price;
-        search.group_price =
-            price * MERGES_PER_GROUP * i64::from(all.weight) / len.min(CHUNK_LEN) as i64;
-        if let Some(found) = search.run() {
-            return deal(weights.symbols(), found.counts.to_le_bytes());
+    /// The length for each byte value, for a segment of `len` bytes with two or more values.
+    #[inline(always)]
+    pub(in crate::payload) fn choose_lengths(
+        &mut self,
+        weights: &Weights,
+        len: usize,
+        builder: &mut LengthBuilder,
+    ) -> [u8; 256] {
+        let ascending = weights.weights();
+        let mut optimal = [0; 256];
+        let optimal = &mut optimal[..ascending.len()];
+        builder.build(ascending, canonical::MAX_LEN, optimal);
+        let lightest = &mut self.lightest[..=ascending.len()];
+        let mut all = Totals::default();
+        let mut reaching = [0; LENGTHS + 1];
+        let symbols = lightest[1..].iter_mut().zip(ascending).zip(&*optimal);
+        for (((totals, &weight), &len), count) in symbols.zip(1..) {
+            reaching[usize::from(len).min(LENGTHS)] = count;
+            all.weight += weight as u32;
+            all.bits += weight as u32 * u32::from(len);
+            all.space += 1 << 31_u8.saturating_sub(len);
+            *totals = all;
         }
+        for len in (0..LENGTHS).rev() {
+            reaching[len] = reaching[len].max(reaching[len + 1]);
+        }
+
+        // Fewer groups also save padding, and make the lengths cheaper to store: about eight bytes.
+        let saved_bits = (64 * u64::from(all.weight) / len as u64) as u32;
+        let mut search = Search {
+            lightest,
+            reaching,
+            max_bits: all.bits + all.bits / TOLERANCE + saved_bits,
+            beam_width: (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM),
+            merge_price: 0,
+            group_price: 0,
+        };
+        // A beam of one cannot take back a bold step.
+        for &price in &MERGE_PRICES[usize::from(search.beam_width == 1)..] {
+            search.merge_price = price;
+            search.group_price =
+                price * MERGES_PER_GROUP * i64::from(all.weight) / len.min(CHUNK_LEN) as i64;
+            if let Some(found) = search.run() {
+                return deal(weights.symbols(), found.counts.to_le_bytes());
+            }
+        }
+        weights.optimal_lengths(MAX_LEN, builder)
     }
-    weights.optimal_lengths(MAX_LEN, builder)
 }
 
 /// Sums over some symbols, under the optimal code.
@@ -153,8 +176,8 @@ impl Beam {
 struct Search<'a> {
     /// The totals of the lightest 0, 1, 2, … symbols.
     lightest: &'a [Totals],
-    /// The optimal lengths, lightest symbol first.
-    optimal: &'a [u8],
+    /// For each length, how many symbols have an optimal code that long or longer.
+    reaching: [usize; LENGTHS + 1],
     max_bits: u32,
     beam_width: usize,
     merge_price: i64,
@@ -167,15 +190,10 @@ impl Search<'_> {
     fn run(&self) -> Option<Partial> {
         let mut beams = [Beam::default(), Beam::default()];
         let [mut beam, mut next] = beams.each_mut();
-        beam.offer(
-            0,
-            Partial { left: self.optimal.len() as u16, open: 2, ..Partial::default() },
-            1,
-        );
+        beam.offer(0, Partial { left: self.reaching[0] as u16, open: 2, ..Partial::default() }, 1);
         let mut best: Option<Partial> = None;
-        let mut deeper = self.optimal.len();
         for len in 1..LENGTHS {
-            deeper = self.optimal[..deeper].partition_point(|&optimal| usize::from(optimal) > len);
+            let deeper = self.reaching[len + 1];
             next.len = 0;
             for (_, partial) in &beam.entries[..beam.len] {
                 if (partial.left..256).contains(&partial.open) {
@@ -210,7 +228,7 @@ impl Search<'_> {
     ) -> impl Iterator<Item = usize> {
         let (left, open) = (usize::from(partial.left), usize::from(partial.open));
         // Codes beyond the symbols go to unused byte values, so there must be enough of those.
-        let fewest = (2 * open).saturating_sub(left + 256 - self.optimal.len());
+        let fewest = (2 * open).saturating_sub(left + 256 - self.reaching[0]);
         // A code word that is kept open can hold this many more symbols than one that is used.
         let gain = (1 << (LENGTHS - 1 - len)).max(2) - 1;
         let kept = left.saturating_sub(open).div_ceil(gain).max(1);

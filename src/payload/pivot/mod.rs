@@ -14,4 +14,4 @@ mod tree;
 
 pub(super) use decode::PivotDecoder;
 pub(super) use encode::PivotEncoder;
-pub(super) use groups::choose_lengths;
+pub(super) use groups::Grouper;

@@ -60,7 +60,7 @@ impl Tree {
 
         let blank = Node { shape: Shape::Branch { zeros: 0 }, depth: 0 };
         let mut tree = Self { nodes: [blank; MAX_NODES], node_count: 0, symbols: [0; 256 + 128] };
-        code.sort_symbols(&counts, &mut tree.symbols);
+        code.sort_symbols(&mut tree.symbols);
 
         let (mut depth, mut promised) = (0, 1);
         while tree.node_count < promised {
