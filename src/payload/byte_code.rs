@@ -66,6 +66,18 @@ impl ByteCode {
         self.counts
     }
 
+    /// The length of the shortest code word, unless [`is_identity`](Self::is_identity).
+    #[inline(always)]
+    pub(super) fn shortest(&self) -> usize {
+        Counters::from_le_bytes(self.counts).trailing_zeros() as usize / 8
+    }
+
+    /// The length of the longest code word, unless [`is_identity`](Self::is_identity).
+    #[inline(always)]
+    pub(super) fn longest(&self) -> usize {
+        Counters::from_le_bytes(self.counts).ilog2() as usize / 8
+    }
+
     /// Writes the symbols in canonical order: by length, and then by value.
     #[inline(always)]
     pub(super) fn sort_symbols(&self, sorted: &mut [u8]) {
@@ -105,9 +117,7 @@ impl ByteCode {
 
     #[inline(always)]
     fn write_lengths(&self, builder: &mut LengthBuilder, fields: &mut FieldWriter<'_>) {
-        let counters = Counters::from_le_bytes(self.counts);
-        let (shortest, longest) =
-            (counters.trailing_zeros() as usize / 8, counters.ilog2() as usize / 8);
+        let (shortest, longest) = (self.shortest(), self.longest());
         fields.put((shortest << 4 | longest) as u64, 8);
         if shortest == longest {
             return;

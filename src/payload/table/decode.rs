@@ -63,7 +63,7 @@ impl TableDecoder {
         src: &mut &[u8],
         out: &mut [u8],
     ) -> Result<(), Damage> {
-        if code.lengths().iter().any(|&len| len > MAX_LEN) {
+        if code.longest() > usize::from(MAX_LEN) {
             return Err(Damage("a table segment has a code word of over 11 bits"));
         }
         let len = if out.len() < MIN_LONG_LEN {

@@ -29,7 +29,7 @@ impl TripleBuilder {
     pub(super) fn build(&mut self, code: &ByteCode) -> &TripleTable {
         let (counts, mut sorted) = (code.counts(), [0; 256]);
         code.sort_symbols(&mut sorted);
-        let shortest = counts.iter().take_while(|&&count| count == 0).count();
+        let shortest = code.shortest();
 
         let (mut layer, mut previous) = self.layers.split_at_mut(2 * ENTRIES);
         previous[..(2 * ENTRIES) >> shortest].fill(0);
