@@ -60,6 +60,10 @@ fn word_length_in_the_table_layout() {
     let counts = |longest: usize| [vec![1; longest - 1], vec![2]].concat();
     accepted(coded_block(Layout::Table, &counts(11)));
     refused(coded_block(Layout::Table, &counts(12)), "a table's length exceeds 11");
+
+    // Words that are too long also derail the decoding, so only the cause shows which check fired.
+    let error = huffio::decompress(&frame(&[coded_block(Layout::Table, &counts(12))])).unwrap_err();
+    assert!(error.to_string().contains("a code word of over 11 bits"), "{error}");
 }
 
 #[test]
