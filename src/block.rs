@@ -1,8 +1,8 @@
 //! Turns one block's plain bytes into a payload and back. Headers and checksums are the frame's.
 
+use crate::bytes::{ByteDecoder, ByteEncoder, Layout};
 use crate::error::Damage;
-use crate::kernel::Kernel;
-use crate::payload::{ByteDecoder, ByteEncoder, Layout};
+use crate::kernel::{Kernel, pass};
 use crate::symbols::cut::Cut;
 use crate::symbols::dictionary::{DictionaryDecoder, DictionaryEncoder};
 use crate::symbols::survey::{Survey, bytes_floor};
@@ -112,10 +112,7 @@ impl BlockEncoder {
 
     fn try_planes(&mut self, contest: &mut Contest<'_>, width: u8) {
         self.enter(contest, Method::Planes(width), 0);
-        let floor = self.kernel.compile_for(
-            #[inline(always)]
-            || bytes_floor(contest.plain),
-        );
+        let floor = pass!(self.kernel, estimate_bytes, bytes_floor(contest.plain));
         if contest.best_len >= floor {
             self.enter(contest, Method::Bytes, 0);
         }

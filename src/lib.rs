@@ -57,23 +57,24 @@ extern crate std;
 
 mod bits;
 mod block;
+mod book;
+mod bytes;
 mod code;
 mod error;
 mod frame;
 mod kernel;
 mod options;
-mod payload;
 mod slice;
 #[cfg(feature = "std")]
 mod stream;
 mod symbols;
 
 pub use bits::{BitOrder, BitReader, BitWriter, ByteSink, ByteSource, Code};
-pub use code::{CodeBook, CodeBookBuilder, DecodeIter, Listing, LoadSymbol, SaveSymbol, Stats};
+pub use book::{CodeBook, CodeBookBuilder, DecodeIter, Listing, LoadSymbol, SaveSymbol, Stats};
+pub use bytes::Layout;
 pub use error::Error;
 pub use kernel::Kernel;
 pub use options::{DecodeOptions, EncodeOptions};
-pub use payload::Layout;
 pub use slice::{
     Compressor, Decompressor, compress, decompress, decompressed_len, max_compressed_len,
 };

@@ -1,8 +1,8 @@
 //! Settings for encoding and decoding.
 
 use crate::block::MAX_BLOCK_LEN;
+use crate::bytes::Layout;
 use crate::kernel::Kernel;
-use crate::payload::Layout;
 use crate::symbols::Symbols;
 
 /// The least block size that the encoder takes. Below it, headers and codes outweigh any saving.

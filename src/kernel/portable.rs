@@ -3,11 +3,9 @@
 use super::prefetch::Upcoming;
 use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room, triple_len};
 
-/// Runs `work`. A vector back end runs it in a function that is compiled for its instruction set,
-/// so ordinary code gains those instructions if the closure and its callees are `#[inline(always)]`.
-#[inline]
-pub(super) fn compile_for<R>(work: impl FnOnce() -> R) -> R {
-    work()
+/// Whether the CPU can run this back end.
+pub(super) fn is_supported() -> bool {
+    true
 }
 
 /// Sets `present[byte]` for every byte of `data`. It is fastest when few are not yet set.

@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use super::Scratch;
 use super::cut::Cut;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, pass};
 
 /// An entry's place in the alphabet. A single byte's is its value.
 pub(super) type Id = u16;
@@ -124,10 +124,7 @@ impl Alphabet {
         for Range { mut start, end } in parts {
             let (part, position) = (&block[start..end], position + start as u64);
             let mut record = |lens: &[u8]| seen += table.record(&mut start, lens, &mut ids[seen..]);
-            kernel.compile_for(
-                #[inline(always)]
-                || cut.apply(part, position, &mut record),
-            );
+            pass!(kernel, cut_symbols, cut.apply(part, position, &mut record));
         }
         let ids = &ids[..seen];
         tally(ids, entries);

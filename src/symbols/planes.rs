@@ -1,9 +1,9 @@
 //! The planes payload: a width, then a segment list for each byte position of an element.
 
 use super::Scratch;
+use crate::bytes::{ByteDecoder, ByteEncoder};
 use crate::error::Damage;
 use crate::kernel::{Kernel, plane_lens};
-use crate::payload::{ByteDecoder, ByteEncoder};
 
 /// Writes `plain` as `width` planes at the front of `out`, and returns the payload's length.
 ///

@@ -5,8 +5,8 @@ use core::ops::Range;
 use super::alphabet::{self, Census};
 use super::cut::{Cut, is_continuation};
 use super::dictionary::DictionaryEncoder;
-use crate::kernel::Kernel;
-use crate::payload::histogram::{Histogram, LOG_SHIFT, log2};
+use crate::bytes::choose::histogram::{Histogram, LOG_SHIFT, log2};
+use crate::kernel::{Kernel, pass};
 
 /// A sample is this many parts, spread evenly over the block.
 const PARTS: usize = 64;
@@ -45,10 +45,7 @@ impl<'a> Survey<'a> {
                 plane.0[usize::from(byte)] += 1;
             }
         }
-        let matches = kernel.compile_for(
-            #[inline(always)]
-            || count_matches(block),
-        );
+        let matches = pass!(kernel, find_periods, count_matches(block));
         let element = find_period(&matches, 1);
         let record = element.and_then(|element| find_period(&matches, element));
         Self { kernel, block, position, planes, periods: [element, record] }

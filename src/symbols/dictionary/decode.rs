@@ -3,9 +3,9 @@
 use super::groups::{MAX_GROUPS, Ranking};
 use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
 use crate::bits::raw::window;
+use crate::bytes::{ByteDecoder, varint};
 use crate::error::Damage;
-use crate::kernel::Kernel;
-use crate::payload::{ByteDecoder, varint};
+use crate::kernel::{Kernel, pass};
 use crate::symbols::Scratch;
 use crate::symbols::cut::MAX_SYMBOL_LEN;
 
@@ -80,10 +80,7 @@ impl DictionaryDecoder {
         let numbers = scratch.take(symbols);
         bytes.decode(src, numbers)?;
         let dictionary = self.read_dictionary(bytes, src, entries, plain)?;
-        let bits = kernel.compile_for(
-            #[inline(always)]
-            || dictionary.expand(numbers, src, plain),
-        )?;
+        let bits = pass!(kernel, expand_symbols, dictionary.expand(numbers, src, plain))?;
         let indices = src.split_off(..bits.div_ceil(8)).ok_or(Damage::SHORT_PAYLOAD)?;
         if window(indices, bits) != 0 {
             return Err(Damage("the padding after the indices is not zero"));

@@ -5,8 +5,8 @@ use core::iter::once;
 use super::groups::{self, MAX_GROUPS, Ranking};
 use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
 use crate::bits::raw::Accumulator;
-use crate::kernel::Kernel;
-use crate::payload::{ByteEncoder, ENCODE_SLACK, varint};
+use crate::bytes::{ByteEncoder, ENCODE_SLACK, varint};
+use crate::kernel::{Kernel, pass};
 use crate::symbols::Scratch;
 use crate::symbols::alphabet::{self, Alphabet, Census, Entry, Id};
 use crate::symbols::cut::Cut;
@@ -94,10 +94,7 @@ impl DictionaryEncoder {
             entries.iter().zip(labels).map(|(e, label)| e.count * u32::from(label.index_size));
         let indices_len = bits.sum::<u32>().div_ceil(8) as usize;
         let room = out.get_mut(len..len + indices_len + size_of::<u64>())?;
-        kernel.compile_for(
-            #[inline(always)]
-            || write_indices(ids, labels, room),
-        );
+        pass!(kernel, pack_indices, write_indices(ids, labels, room));
         Some(len + indices_len)
     }
 }

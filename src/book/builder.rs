@@ -1,0 +1,183 @@
+//! Optimal code books from frequencies and from samples.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use super::code_book::{CodeBook, check_alphabet};
+use crate::code::canonical::MAX_LEN;
+use crate::code::lengths::LengthBuilder;
+use crate::error::Error;
+
+impl<S: Ord> CodeBook<S> {
+    /// An optimal canonical code for these frequencies.
+    ///
+    /// The order of the frequencies never changes the code. Those of a repeated symbol add up, a
+    /// symbol of frequency 0 gets no code word, and a lone symbol gets `0`.
+    ///
+    /// ```
+    /// let book = huffio::CodeBook::from_frequencies([("the", 9), ("of", 4), ("zebra", 1)])?;
+    /// assert_eq!(book.code(&"the"), Some("0".parse()?));
+    /// assert_eq!(book.code(&"zebra"), Some("11".parse()?));
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::FrequencyOverflow`] if one symbol's frequency exceeds `u64::MAX`. Their total may.
+    pub fn from_frequencies(
+        frequencies: impl IntoIterator<Item = (S, u64)>,
+    ) -> Result<Self, Error> {
+        Self::builder().build(frequencies)
+    }
+
+    /// An optimal canonical code for this data. Memory follows the alphabet, not the data.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManySymbols`].
+    pub fn from_samples(samples: impl IntoIterator<Item = S>) -> Result<Self, Error> {
+        Self::builder().build_from_samples(samples)
+    }
+
+    /// Starts an optimal code with conditions.
+    pub fn builder() -> CodeBookBuilder<S> {
+        CodeBookBuilder::default()
+    }
+}
+
+/// Builds the optimal canonical code that meets some conditions.
+///
+/// ```
+/// use huffio::CodeBook;
+///
+/// // Trained on a little text, yet able to code any byte, in at most 12 bits.
+/// let book = CodeBook::builder()
+///     .max_length(12)
+///     .cover(0..=u8::MAX)
+///     .build_from_samples("GET /index.html".bytes())?;
+/// assert_eq!(book.len(), 256);
+/// assert!(book.max_length() <= 12);
+/// # Ok::<(), huffio::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct CodeBookBuilder<S> {
+    max_length: u8,
+    reserve_all_ones: bool,
+    covered: Vec<S>,
+}
+
+impl<S> Default for CodeBookBuilder<S> {
+    fn default() -> Self {
+        Self { max_length: MAX_LEN, reserve_all_ones: false, covered: Vec::new() }
+    }
+}
+
+impl<S: Ord> CodeBookBuilder<S> {
+    /// Allows no code word of more than `bits` bits. The default, and the most that counts, is 64.
+    pub fn max_length(mut self, bits: u8) -> Self {
+        self.max_length = bits.min(MAX_LEN);
+        self
+    }
+
+    /// Gives no symbol a code word of all ones, as JPEG demands. The default is `false`.
+    pub fn reserve_all_ones(mut self, reserve: bool) -> Self {
+        self.reserve_all_ones = reserve;
+        self
+    }
+
+    /// Gives these symbols a code word even if their frequency is 0 or is not listed.
+    pub fn cover(mut self, symbols: impl IntoIterator<Item = S>) -> Self {
+        self.covered.extend(symbols);
+        self
+    }
+
+    /// Builds the book from data.
+    ///
+    /// # Errors
+    ///
+    /// As [`build`](Self::build).
+    pub fn build_from_samples(
+        self,
+        samples: impl IntoIterator<Item = S>,
+    ) -> Result<CodeBook<S>, Error> {
+        self.build(samples.into_iter().map(|symbol| (symbol, 1)))
+    }
+
+    /// Builds the book from frequencies, read as [`CodeBook::from_frequencies`] reads them.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::MaxLengthTooSmall`], [`Error::FrequencyOverflow`] and [`Error::TooManySymbols`].
+    pub fn build(
+        self,
+        frequencies: impl IntoIterator<Item = (S, u64)>,
+    ) -> Result<CodeBook<S>, Error> {
+        let seen = frequencies.into_iter().filter(|&(_, frequency)| frequency != 0);
+        let totals = tally(seen.chain(self.covered.into_iter().map(|symbol| (symbol, 0))))?;
+
+        // A weightless extra leaf comes out deepest. Left unassigned, its place is all ones.
+        let reserved = usize::from(self.reserve_all_ones);
+        let leaves = totals.len() + reserved;
+        let needed = leaves.max(2).next_power_of_two().ilog2() as u8;
+        if totals.is_empty() {
+            return CodeBook::from_sorted_lengths(Vec::new(), &[]);
+        } else if self.max_length < needed {
+            let (max_length, symbols) = (self.max_length, totals.len());
+            return Err(Error::MaxLengthTooSmall { max_length, symbols, needed });
+        }
+
+        // Of two equally frequent symbols, the lower never gets the longer code word.
+        let mut order: Vec<_> = totals.iter().zip(0..).map(|(t, at)| (t.1, Reverse(at))).collect();
+        order.sort_unstable();
+        let mut weights = vec![0; reserved];
+        weights.extend(order.iter().map(|&(weight, _)| weight));
+        let mut sorted_lengths = vec![0; leaves];
+        LengthBuilder::default().build(&weights, self.max_length, &mut sorted_lengths);
+
+        let mut lengths = vec![0; totals.len()];
+        for (&(_, Reverse(index)), &len) in order.iter().zip(&sorted_lengths[reserved..]) {
+            lengths[index] = len;
+        }
+        CodeBook::from_sorted_lengths(totals.into_iter().map(|(s, _)| s).collect(), &lengths)
+    }
+}
+
+/// Each distinct symbol with the sum of its frequencies, in ascending order.
+fn tally<S: Ord>(frequencies: impl Iterator<Item = (S, u64)>) -> Result<Vec<(S, u64)>, Error> {
+    const FIRST_MERGE: usize = 1024;
+    let mut totals: Vec<(S, u64)> = Vec::new();
+    // `totals[..merged]` is sorted and distinct. Newcomers wait behind it until they are as many.
+    let mut merged = 0;
+    for (symbol, frequency) in frequencies {
+        match totals[..merged].binary_search_by(|(known, _)| known.cmp(&symbol)) {
+            Ok(index) => {
+                let total = &mut totals[index].1;
+                *total = total.checked_add(frequency).ok_or(Error::FrequencyOverflow)?;
+            }
+            Err(_) => totals.push((symbol, frequency)),
+        }
+        if totals.len() >= FIRST_MERGE.max(2 * merged) {
+            merge(&mut totals)?;
+            merged = totals.len();
+        }
+    }
+    merge(&mut totals)?;
+    Ok(totals)
+}
+
+fn merge<S: Ord>(totals: &mut Vec<(S, u64)>) -> Result<(), Error> {
+    totals.sort_by(|a, b| a.0.cmp(&b.0));
+    let mut overflow = false;
+    totals.dedup_by(|(symbol, frequency), (kept, total)| {
+        let same = symbol == kept;
+        if same {
+            let (sum, carry) = total.overflowing_add(*frequency);
+            *total = sum;
+            overflow |= carry;
+        }
+        same
+    });
+    if overflow { Err(Error::FrequencyOverflow) } else { check_alphabet(totals.len()) }
+}

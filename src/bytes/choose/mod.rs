@@ -1,0 +1,7 @@
+//! The encoder's guesses: where segments end, and which code each gets. The format fixes none of it.
+
+pub(crate) mod histogram;
+pub(super) mod shape;
+pub(super) mod split;
+pub(super) mod strays;
+pub(super) mod weights;

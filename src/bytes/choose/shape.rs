@@ -1,0 +1,299 @@
+//! Chooses code lengths that make a shallow tree of few groups, at a small and bounded cost in size.
+//!
+//! Time goes to merges, one for each branch above a symbol's group, and to a fixed cost for each
+//! node. Both fall when the number of codes of each length has few 1 bits. A beam search picks
+//! those numbers, shortest length first, with merges and groups priced in bits. It judges the
+//! symbols still to be placed by the optimal code, shifted to fit the code space that is left.
+
+use alloc::vec::Vec;
+
+use super::weights::Weights;
+use crate::bytes::choose::histogram::{LOG_SHIFT, log2};
+use crate::bytes::code::{LENGTHS, MAX_LEN};
+use crate::bytes::pivot::CHUNK_LEN;
+use crate::code::canonical;
+use crate::code::lengths::LengthBuilder;
+
+/// One bit, in the fixed point of every price here.
+const BIT: i64 = 1 << LOG_SHIFT;
+
+/// What saving one symbol one merge is worth: a bold price, and a careful one for a second try.
+const MERGE_PRICES: [i64; 2] = [BIT / 10, BIT / 40];
+
+/// A group costs as much time in each chunk as this many symbols' merges.
+const MERGES_PER_GROUP: i64 = 400;
+
+/// The merges that a symbol still to be placed will need, below the open code words.
+const FUTURE_MERGES: i64 = BIT * 3 / 2;
+
+/// The code may take one bit in this many more than the optimal one.
+const TOLERANCE: u32 = 128;
+
+/// The search keeps one partial code for this many bytes of the segment, up to `MAX_BEAM`.
+const BYTES_PER_PARTIAL: usize = 32 << 10;
+const MAX_BEAM: usize = 8;
+
+/// The numbers of codes to try at a length: those near the optimal code's number.
+const ROUND_COUNTS: [u8; 22] =
+    [0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192];
+
+/// The mean index width, in sixteenths, of the groups that this many codes of one length make.
+static MEAN_WIDTHS: [u8; 256] = {
+    let mut table = [0; 256];
+    let mut count = 1;
+    while count < 256 {
+        let (mut width, mut sum) = (0, 0);
+        while width < 8 {
+            sum += (count & 1 << width) * width;
+            width += 1;
+        }
+        table[count] = (16 * sum / count) as u8;
+        count += 1;
+    }
+    table
+};
+
+/// The logarithm of each number of open code words that a partial code can have.
+static OPEN_LOGS: [u16; 512] = {
+    let mut table = [0; 512];
+    let mut open = 0;
+    while open < 512 {
+        table[open] = log2(open as u32) as u16;
+        open += 1;
+    }
+    table
+};
+
+/// Chooses code lengths, and keeps its scratch memory between calls.
+#[derive(Default)]
+pub(in crate::bytes) struct Shaper {
+    lightest: Vec<Totals>,
+}
+
+impl Shaper {
+    /// Takes the memory that [`choose_lengths`](Self::choose_lengths) needs.
+    #[inline]
+    pub(in crate::bytes) fn reserve(&mut self) {
+        self.lightest.resize(257, Totals::default());
+    }
+
+    /// The length for each byte value, for a segment of `len` bytes with two or more values.
+    #[inline(always)]
+    pub(in crate::bytes) fn choose_lengths(
+        &mut self,
+        weights: &Weights,
+        len: usize,
+        builder: &mut LengthBuilder,
+    ) -> [u8; 256] {
+        let ascending = weights.weights();
+        let mut optimal = [0; 256];
+        let optimal = &mut optimal[..ascending.len()];
+        builder.build(ascending, canonical::MAX_LEN, optimal);
+        let lightest = &mut self.lightest[..=ascending.len()];
+        let mut all = Totals::default();
+        let mut reaching = [0; LENGTHS + 1];
+        let symbols = lightest[1..].iter_mut().zip(ascending).zip(&*optimal);
+        for (((totals, &weight), &len), count) in symbols.zip(1..) {
+            reaching[usize::from(len).min(LENGTHS)] = count;
+            all.weight += weight as u32;
+            all.bits += weight as u32 * u32::from(len);
+            all.space += 1 << 31_u8.saturating_sub(len);
+            *totals = all;
+        }
+        for len in (0..LENGTHS).rev() {
+            reaching[len] = reaching[len].max(reaching[len + 1]);
+        }
+
+        // Fewer groups also save padding, and make the lengths cheaper to store: about eight bytes.
+        let saved_bits = (64 * u64::from(all.weight) / len as u64) as u32;
+        let mut search = Search {
+            lightest,
+            reaching,
+            max_bits: all.bits + all.bits / TOLERANCE + saved_bits,
+            beam_width: (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM),
+            merge_price: 0,
+            group_price: 0,
+        };
+        // A beam of one cannot take back a bold step.
+        for &price in &MERGE_PRICES[usize::from(search.beam_width == 1)..] {
+            search.merge_price = price;
+            search.group_price =
+                price * MERGES_PER_GROUP * i64::from(all.weight) / len.min(CHUNK_LEN) as i64;
+            if let Some(found) = search.run() {
+                return deal(weights.symbols(), found.counts.to_le_bytes());
+            }
+        }
+        weights.optimal_lengths(MAX_LEN, builder)
+    }
+}
+
+/// Sums over some symbols, under the optimal code.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    weight: u32,
+    bits: u32,
+    /// Their code space, as a fraction of 2^31.
+    space: u32,
+}
+
+/// A choice of how many codes have each of the shortest lengths.
+#[derive(Clone, Copy, Default)]
+struct Partial {
+    /// A byte for each length, lowest first.
+    counts: u128,
+    /// The symbols with no code yet, which are the lightest.
+    left: u16,
+    /// The unused code words of the next length.
+    open: u16,
+    /// The weighted length of the codes so far.
+    bits: u32,
+    /// Their price, with merges and groups.
+    price: i64,
+}
+
+/// The partial codes with the best outlook, best first.
+#[derive(Default)]
+struct Beam {
+    entries: [(i64, Partial); MAX_BEAM],
+    len: usize,
+}
+
+impl Beam {
+    #[inline(always)]
+    fn offer(&mut self, outlook: i64, partial: Partial, width: usize) {
+        if self.len < width || outlook < self.entries[width - 1].0 {
+            self.len = width.min(self.len + 1);
+            let mut at = self.len - 1;
+            while at > 0 && self.entries[at - 1].0 > outlook {
+                self.entries[at] = self.entries[at - 1];
+                at -= 1;
+            }
+            self.entries[at] = (outlook, partial);
+        }
+    }
+}
+
+struct Search<'a> {
+    /// The totals of the lightest 0, 1, 2, … symbols.
+    lightest: &'a [Totals],
+    /// For each length, how many symbols have an optimal code that long or longer.
+    reaching: [usize; LENGTHS + 1],
+    max_bits: u32,
+    beam_width: usize,
+    merge_price: i64,
+    group_price: i64,
+}
+
+impl Search<'_> {
+    /// The cheapest complete code that it finds within `max_bits`.
+    #[inline(always)]
+    fn run(&self) -> Option<Partial> {
+        let mut beams = [Beam::default(), Beam::default()];
+        let [mut beam, mut next] = beams.each_mut();
+        beam.offer(0, Partial { left: self.reaching[0] as u16, open: 2, ..Partial::default() }, 1);
+        let mut best: Option<Partial> = None;
+        for len in 1..LENGTHS {
+            let deeper = self.reaching[len + 1];
+            next.len = 0;
+            for (_, partial) in &beam.entries[..beam.len] {
+                if (partial.left..256).contains(&partial.open) {
+                    let whole = self.extend(partial, len, usize::from(partial.open));
+                    if whole.bits <= self.max_bits
+                        && best.is_none_or(|best| whole.price < best.price)
+                    {
+                        best = Some(whole);
+                    }
+                }
+                for count in self.counts_to_try(partial, len, deeper) {
+                    let grown = self.extend(partial, len, count);
+                    next.offer(self.outlook(&grown, len + 1, deeper), grown, self.beam_width);
+                }
+            }
+            // Going on is of no use once even the best outlook is worse than a finished code.
+            if next.len == 0 || best.is_some_and(|best| best.price <= next.entries[0].0) {
+                break;
+            }
+            (beam, next) = (next, beam);
+        }
+        best
+    }
+
+    /// Numbers of codes of `len` bits that leave some symbols over, and a way to finish the code.
+    #[inline(always)]
+    fn counts_to_try(
+        &self,
+        partial: &Partial,
+        len: usize,
+        deeper: usize,
+    ) -> impl Iterator<Item = usize> {
+        let (left, open) = (usize::from(partial.left), usize::from(partial.open));
+        // Codes beyond the symbols go to unused byte values, so there must be enough of those.
+        let fewest = (2 * open).saturating_sub(left + 256 - self.reaching[0]);
+        // A code word that is kept open can hold this many more symbols than one that is used.
+        let gain = (1 << (LENGTHS - 1 - len)).max(2) - 1;
+        let kept = left.saturating_sub(open).div_ceil(gain).max(1);
+        let most = open.saturating_sub(kept).min(left - 1);
+        let ideal = left.saturating_sub(deeper).min(most).max(fewest);
+
+        let reach = 1 + self.beam_width.min(4);
+        let at = ROUND_COUNTS.iter().filter(|&&count| count <= ideal.min(255) as u8).count();
+        let near = &ROUND_COUNTS[at.saturating_sub(reach + 1)..ROUND_COUNTS.len().min(at + reach)];
+        let near =
+            near.iter().map(|&count| usize::from(count)).filter(move |&count| count > fewest);
+        core::iter::once(fewest).chain(near).take_while(move |&count| count <= most)
+    }
+
+    /// Gives codes of `len` bits to the heaviest `count` of the symbols that `partial` has left.
+    #[inline(always)]
+    fn extend(&self, partial: &Partial, len: usize, count: usize) -> Partial {
+        let left = usize::from(partial.left).saturating_sub(count);
+        let weight = self.lightest[usize::from(partial.left)].weight - self.lightest[left].weight;
+        let merges = 16 * len as i64 - i64::from(MEAN_WIDTHS[count % 256]);
+        Partial {
+            counts: partial.counts | (count as u128) << (8 * len),
+            left: left as u16,
+            open: 2 * (partial.open - count as u16),
+            bits: partial.bits + weight * len as u32,
+            price: partial.price
+                + i64::from(weight) * (BIT * len as i64 + self.merge_price * merges / 16)
+                + self.group_price * i64::from(count.count_ones()),
+        }
+    }
+
+    /// Estimates the price of the whole code, when the next length is `len` and only the lightest
+    /// `deeper` symbols have an optimal code that long.
+    #[inline(always)]
+    fn outlook(&self, partial: &Partial, len: usize, deeper: usize) -> i64 {
+        let (left, open, len) =
+            (usize::from(partial.left), u32::from(partial.open), BIT * len as i64);
+        // Symbols that deserved a shorter code get the next length, as far as there is room.
+        let overdue = left.saturating_sub(deeper).min(open as usize - 1);
+        let others = self.lightest[left - overdue];
+        let log = |open: u32| i64::from(OPEN_LOGS[open as usize % 512]);
+        let shift = i64::from(log2(others.space)) - 31 * BIT - log(open - overdue as u32);
+        let beyond_len = BIT * i64::from(others.bits) + i64::from(others.weight) * shift;
+        let merges = len - log(open) + FUTURE_MERGES;
+        partial.price
+            + i64::from(self.lightest[left].weight) * (len + self.merge_price * merges / BIT)
+            + beyond_len.max(0)
+            + self.group_price * i64::from(open.count_ones())
+    }
+}
+
+/// The length for each byte value, given the symbols lightest first and the codes of each length.
+#[inline(always)]
+fn deal(mut symbols: &[u8], counts: [u8; LENGTHS]) -> [u8; 256] {
+    let mut length_of = [0; 256];
+    let lowest = usize::from(symbols.iter().copied().min().unwrap_or(0));
+    for (len, count) in (0..).zip(counts).filter(|&(_, count)| count > 0) {
+        let spare = usize::from(count).saturating_sub(symbols.len());
+        let heaviest;
+        (symbols, heaviest) = symbols.split_at(symbols.len() + spare - usize::from(count));
+        heaviest.iter().for_each(|&symbol| length_of[usize::from(symbol)] = len);
+        // Spare codes fill the gaps among the used values, which keeps the stored runs few.
+        let (before, after) = length_of.split_at_mut(lowest);
+        let unused = after.iter_mut().chain(before).filter(|len| **len == 0);
+        unused.take(spare).for_each(|unused| *unused = len);
+    }
+    length_of
+}

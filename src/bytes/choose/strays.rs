@@ -1,0 +1,72 @@
+//! Finds stray bytes that are cheaper to store than to give a code.
+//!
+//! One `N` among a million bases of DNA would lengthen a quarter of the codes by a bit. Ending the
+//! segment at it, and starting another after it, costs a few bytes.
+
+use super::weights::{COUNT_WEIGHT, Weights};
+use crate::kernel::Kernel;
+
+/// The most strays in one stretch.
+const MAX_STRAYS: usize = 128;
+
+/// The least mean distance between strays. Closer ones would cost more time than they save size.
+const MIN_SPACING: usize = 8 << 10;
+
+/// A value that was counted more often than this is no stray.
+const MAX_STRAY_COUNT: u32 = 2;
+
+/// Strays are sought only if their codes would cost one bit in this many.
+const MIN_COST: u64 = 256;
+
+/// Bytes that a kernel screens at a time.
+const WINDOW_LEN: usize = 2 << 10;
+
+/// Where the strays of a stretch are, in ascending order.
+pub(in crate::bytes) struct Strays {
+    positions: [u32; MAX_STRAYS],
+    count: usize,
+}
+
+impl Strays {
+    /// The strays of `data`, if they are few and costly. Its symbols take about `bits_per_symbol`.
+    pub(in crate::bytes) fn find(
+        kernel: Kernel,
+        data: &[u8],
+        weights: &Weights,
+        bits_per_symbol: u64,
+    ) -> Option<Self> {
+        let most = MAX_STRAYS.min(data.len() / MIN_SPACING);
+        let ascending = weights.weights();
+        let rare = ascending
+            .partition_point(|&weight| weight <= u64::from(MAX_STRAY_COUNT * COUNT_WEIGHT));
+        if !(1..=most).contains(&rare) {
+            return None;
+        }
+        // Making room for the rare values gives the lightest of the others one more bit.
+        if ascending.get(rare)? * MIN_COST < ascending.iter().sum::<u64>() * bits_per_symbol {
+            return None;
+        }
+
+        let mut is_common = [false; 256];
+        weights.symbols()[rare..].iter().for_each(|&symbol| is_common[usize::from(symbol)] = true);
+        let mut strays = Self { positions: [0; MAX_STRAYS], count: 0 };
+        for (index, window) in data.chunks(WINDOW_LEN).enumerate() {
+            let mut present = is_common;
+            kernel.mark_present(window, &mut present);
+            if present != is_common {
+                for (at, _) in
+                    window.iter().enumerate().filter(|&(_, &byte)| !is_common[usize::from(byte)])
+                {
+                    *strays.positions[..most].get_mut(strays.count)? =
+                        (index * WINDOW_LEN + at) as u32;
+                    strays.count += 1;
+                }
+            }
+        }
+        Some(strays)
+    }
+
+    pub(in crate::bytes) fn positions(&self) -> impl Iterator<Item = usize> {
+        self.positions[..self.count].iter().map(|&position| position as usize)
+    }
+}

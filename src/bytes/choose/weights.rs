@@ -1,0 +1,97 @@
+//! The byte values of a stretch, in order of weight, and the optimal code for them.
+
+use alloc::vec::Vec;
+
+use super::histogram::Histogram;
+use crate::bytes::sieve;
+use crate::code::lengths::LengthBuilder;
+use crate::kernel::Kernel;
+
+/// A counted byte weighs this much, so that one which a sample missed can weigh less.
+pub(in crate::bytes) const COUNT_WEIGHT: u32 = 4;
+
+/// The byte values that need a code, lightest first, with their weights.
+#[derive(Default)]
+pub(in crate::bytes) struct Weights {
+    symbols: Vec<u8>,
+    weights: Vec<u64>,
+    count: usize,
+}
+
+impl Weights {
+    /// Takes the memory that [`set`](Self::set) needs.
+    #[inline]
+    pub(in crate::bytes) fn reserve(&mut self) {
+        self.symbols.resize(256, 0);
+        self.weights.resize(256, 0);
+    }
+
+    /// Replaces the contents. `present` marks the values that need a code; `counts` has at most
+    /// 2^22 bytes in all.
+    #[inline(always)]
+    pub(in crate::bytes) fn set(
+        &mut self,
+        kernel: Kernel,
+        counts: &Histogram,
+        present: &[bool; 256],
+    ) {
+        let mut values = [0; _];
+        self.count = sieve::used_values(kernel, &present.map(u8::from), &mut values);
+        let keys = &mut self.weights.as_chunks_mut().0[0];
+        sort_by_count(&values[..self.count], counts, keys);
+        for (key, symbol) in keys[..self.count].iter_mut().zip(&mut self.symbols) {
+            *symbol = *key as u8;
+            *key = u64::from(((*key >> 8) as u32 * COUNT_WEIGHT).max(1));
+        }
+    }
+
+    pub(in crate::bytes) fn symbols(&self) -> &[u8] {
+        &self.symbols[..self.count]
+    }
+
+    pub(in crate::bytes) fn weights(&self) -> &[u64] {
+        &self.weights[..self.count]
+    }
+
+    /// The length for each byte value in the optimal code with none over `max_len`.
+    #[inline(always)]
+    pub(in crate::bytes) fn optimal_lengths(
+        &self,
+        max_len: u8,
+        builder: &mut LengthBuilder,
+    ) -> [u8; 256] {
+        let (mut sorted, mut length_of) = ([0; 256], [0; 256]);
+        builder.build(self.weights(), max_len, &mut sorted[..self.count]);
+        for (&symbol, &len) in self.symbols().iter().zip(&sorted) {
+            length_of[usize::from(symbol)] = len;
+        }
+        length_of
+    }
+}
+
+/// Counts from this one up share the last bucket of [`sort_by_count`].
+const LARGE_COUNT: u32 = 127;
+
+/// Writes a key for each of the `ascending` values to the front of `keys`, sorted: its count, above
+/// the value itself.
+///
+/// A short stretch, where the time matters most, has mostly small counts. Each of those has a
+/// bucket, and only the others are compared.
+#[inline(always)]
+fn sort_by_count(ascending: &[u8], counts: &Histogram, keys: &mut [u64; 256]) {
+    let count_of = |value: u8| counts.0[usize::from(value)];
+    let bucket = |value| count_of(value).min(LARGE_COUNT) as usize;
+    let mut next = [0_u32; LARGE_COUNT as usize + 1];
+    ascending.iter().for_each(|&value| next[bucket(value)] += 1);
+    let mut start = 0;
+    for next in &mut next {
+        (*next, start) = (start, start + *next);
+    }
+    let large = next[LARGE_COUNT as usize] as usize..ascending.len();
+    for &value in ascending {
+        let next = &mut next[bucket(value)];
+        keys[*next as usize % 256] = u64::from(count_of(value) << 8 | u32::from(value));
+        *next += 1;
+    }
+    keys[large].sort_unstable();
+}

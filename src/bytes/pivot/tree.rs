@@ -1,0 +1,117 @@
+//! The tree of branches and groups that a code's lengths stand for.
+
+use crate::bytes::code::{ByteCode, LENGTHS};
+use crate::kernel::STRIDE;
+
+/// Symbols in a chunk. It is fixed by the format.
+pub(in crate::bytes) const CHUNK_LEN: usize = 32 << 10;
+
+/// A length with `n` codes makes a group for each 1 bit of `n`. Fifteen lengths and 256 codes cannot
+/// make more than 61 groups, which need 60 branches.
+pub(super) const MAX_NODES: usize = 128;
+
+/// The most nodes at one depth: a group of each width, and branches that lead to all other groups.
+const MAX_LEVEL_NODES: usize = 8 + MAX_NODES / 4;
+
+/// The bytes that a buffer needs to hold one level of a chunk of `len` symbols.
+///
+/// Each node starts on a whole stride, and a kernel asks for a whole chunk's room after any of them.
+pub(super) const fn level_room(len: usize) -> usize {
+    2 * len.next_multiple_of(STRIDE) + MAX_LEVEL_NODES * STRIDE
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    /// The node for a 0 bit is at index `zeros`, and the node for a 1 bit follows it.
+    Branch { zeros: u8 },
+    /// `1 << width` symbols, from index `first` of the symbols in canonical order.
+    Group { width: u8, first: u8 },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub(super) shape: Shape,
+    pub(super) depth: u8,
+}
+
+/// The nodes in the order of their data: by depth, and at each depth the groups by width and then
+/// the branches. A group of one symbol is therefore always on the 0 side of its branch.
+pub(super) struct Tree {
+    nodes: [Node; MAX_NODES],
+    node_count: usize,
+    /// By length and then value, with room for a whole look-up table after any of them.
+    symbols: [u8; 256 + 128],
+}
+
+impl Tree {
+    /// Builds the tree of a complete code that is not the identity.
+    #[inline(always)]
+    pub(super) fn new(code: &ByteCode) -> Self {
+        let counts = code.counts();
+        // For each length, where its symbols start; for each depth, a bit for each group's width.
+        let (mut starts, mut widths, mut start) = ([0; LENGTHS], [0_u8; LENGTHS], 0);
+        for (len, &count) in counts.iter().enumerate() {
+            starts[len] = start;
+            start += u32::from(count);
+            for width in one_bits(count) {
+                widths[len - width] |= 1 << width;
+            }
+        }
+
+        let blank = Node { shape: Shape::Branch { zeros: 0 }, depth: 0 };
+        let mut tree = Self { nodes: [blank; MAX_NODES], node_count: 0, symbols: [0; 256 + 128] };
+        code.sort_symbols(&mut tree.symbols);
+
+        let (mut depth, mut promised) = (0, 1);
+        while tree.node_count < promised {
+            let level_end = promised;
+            for width in one_bits(widths[depth]) {
+                let first = starts[depth + width] as u8;
+                starts[depth + width] += 1 << width;
+                tree.push(Shape::Group { width: width as u8, first }, depth);
+            }
+            while tree.node_count < level_end {
+                tree.push(Shape::Branch { zeros: promised as u8 }, depth);
+                promised += 2;
+            }
+            depth += 1;
+        }
+        tree
+    }
+
+    #[inline(always)]
+    fn push(&mut self, shape: Shape, depth: usize) {
+        self.nodes[self.node_count] = Node { shape, depth: depth as u8 };
+        self.node_count += 1;
+    }
+
+    #[inline(always)]
+    pub(super) fn nodes(&self) -> &[Node] {
+        &self.nodes[..self.node_count]
+    }
+
+    /// A group's symbols, followed by bytes of no meaning.
+    #[inline(always)]
+    pub(super) fn symbols_from(&self, first: u8) -> &[u8; 128] {
+        &self.symbols[usize::from(first)..].as_chunks().0[0]
+    }
+
+    /// The symbol of the node at `index`, if it is a group of one. Such a node has no data.
+    #[inline(always)]
+    pub(super) fn lone_symbol(&self, index: usize) -> Option<u8> {
+        match self.nodes[index].shape {
+            Shape::Group { width: 0, first } => Some(self.symbols[usize::from(first)]),
+            _ => None,
+        }
+    }
+}
+
+/// The positions of the 1 bits of `bits`, lowest first.
+#[inline(always)]
+fn one_bits(mut bits: u8) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let position = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        position
+    })
+}

@@ -1,0 +1,224 @@
+//! Decodes the table layout.
+//!
+//! A long segment goes in batches of two steps. First all the streams are looked up side by side,
+//! and each entry is set down as it is, so that the loop holds nothing but the streams' bits. Then
+//! a kernel joins each stream's entries into its part of the output.
+
+use core::hint::black_box;
+
+use byteorder::{ByteOrder, LittleEndian};
+
+use super::streams::{MAX_LEN, MIN_LONG_LEN, SIZE_LEN, STREAMS, WORDS_PER_ROUND, part_len};
+use super::triples::{TripleBuilder, TripleTable};
+use crate::bits::raw;
+use crate::bytes::code::ByteCode;
+use crate::code::table::DecodeTable;
+use crate::error::Damage;
+use crate::kernel::{Kernel, Triple, pass, triple_len};
+
+/// Look-ups for each stream in a batch: whole rounds, and whole vectors of entries.
+const BATCH_LEN: usize = 32 * WORDS_PER_ROUND;
+
+/// Bytes that cover all that one stream can read in a batch.
+const BATCH_INPUT_LEN: usize = 240;
+const _: () = assert!(BATCH_LEN * MAX_LEN as usize / 8 + 8 < BATCH_INPUT_LEN);
+
+/// One stream's share of a batch.
+#[derive(Clone, Copy)]
+struct Lane {
+    /// A copy of the stream's next bytes, so long that no position in a `u8` needs a bounds check.
+    input: [u8; 256 + 8],
+    byte_pos: u8,
+    /// The bits from the start of the byte at `byte_pos` to the next code word.
+    bits: u8,
+    entries: [Triple; BATCH_LEN],
+}
+
+/// Where one stream stands, and the output that it has still to fill.
+struct Cursor<'a> {
+    bit_pos: u32,
+    out: &'a mut [u8],
+}
+
+#[derive(Default)]
+pub(in crate::bytes) struct TableDecoder {
+    triples: TripleBuilder,
+}
+
+impl TableDecoder {
+    /// Makes room for segments of up to `len` symbols.
+    #[inline]
+    pub(in crate::bytes) fn reserve(&mut self, len: usize) {
+        if len >= MIN_LONG_LEN {
+            self.triples.reserve();
+        }
+    }
+
+    /// Fills `out` from the streams at the front of `src`, and moves `src` past them.
+    pub(in crate::bytes) fn decode(
+        &mut self,
+        kernel: Kernel,
+        code: &ByteCode,
+        single: &mut DecodeTable,
+        src: &mut &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Damage> {
+        if code.longest() > usize::from(MAX_LEN) {
+            return Err(Damage("a table segment has a code word of over 11 bits"));
+        }
+        let len = if out.len() < MIN_LONG_LEN {
+            decode_short(code, single, src, out)
+        } else {
+            self.decode_long(kernel, code, src, out)?
+        };
+        *src = src.get(len..).ok_or(Damage::SHORT_PAYLOAD)?;
+        Ok(())
+    }
+
+    /// Decodes all the streams, and returns the byte at which the last one ends.
+    fn decode_long(
+        &mut self,
+        kernel: Kernel,
+        code: &ByteCode,
+        src: &[u8],
+        out: &mut [u8],
+    ) -> Result<usize, Damage> {
+        let sizes = src.get(..(STREAMS - 1) * SIZE_LEN).ok_or(Damage::SHORT_PAYLOAD)?;
+        let mut starts = [sizes.len() as u32; STREAMS];
+        for (index, size) in sizes.chunks(SIZE_LEN).enumerate() {
+            starts[index + 1] = starts[index] + LittleEndian::read_u24(size);
+        }
+        let mut parts = out.chunks_mut(part_len(out.len()));
+        let mut cursors = starts
+            .map(|start| Cursor { bit_pos: 8 * start, out: parts.next().unwrap_or_default() });
+        let table = pass!(kernel, build_triples, self.triples.build(code));
+        decode_batches(kernel, table, src, &mut cursors);
+
+        let ends = cursors.map(|cursor| cursor.finish(code, table, src).div_ceil(8));
+        if ends[..STREAMS - 1] != starts[1..] {
+            return Err(Damage("a bit stream does not end where its size says"));
+        }
+        Ok(ends[STREAMS - 1] as usize)
+    }
+}
+
+/// Decodes one stream a symbol at a time, and returns the byte at which it ends.
+fn decode_short(code: &ByteCode, table: &mut DecodeTable, src: &[u8], out: &mut [u8]) -> usize {
+    // The table is no larger than its work, so that a short segment cannot buy a long build.
+    let _complete = table.rebuild(code.lengths(), out.len().ilog2() as u8);
+    let mut bit_pos = 0;
+    for round in out.chunks_mut(WORDS_PER_ROUND) {
+        let mut window = raw::window(src, bit_pos);
+        for byte in round {
+            // The code is complete, so every look-up finds a symbol.
+            let (index, len) = table.lookup(window).unwrap_or_default();
+            *byte = code.symbols()[index];
+            window <<= len;
+            bit_pos += usize::from(len);
+        }
+    }
+    bit_pos.div_ceil(8)
+}
+
+/// Decodes all but the last two symbols or fewer of each stream.
+fn decode_batches(
+    kernel: Kernel,
+    table: &TripleTable,
+    src: &[u8],
+    cursors: &mut [Cursor<'_>; STREAMS],
+) {
+    let blank = Lane { input: [0; 256 + 8], byte_pos: 0, bits: 0, entries: [0; BATCH_LEN] };
+    let mut lanes = [blank; STREAMS];
+    // A stream that is done idles along, and its entries are dropped.
+    while cursors.iter().any(|cursor| cursor.out.len() >= 3) {
+        pass!(kernel, load_lanes, {
+            for (lane, cursor) in lanes.iter_mut().zip(&*cursors) {
+                lane.load(src, cursor.bit_pos);
+            }
+        });
+        if kernel.is_wide() {
+            pass!(kernel, look_up_triples, look_up::<true>(table, &mut lanes));
+        } else {
+            look_up::<false>(table, &mut lanes);
+        }
+        for (lane, cursor) in lanes.iter().zip(&mut *cursors) {
+            if cursor.out.len() >= size_of_val(&lane.entries) {
+                let len = kernel.join_triples(lane.entries.as_chunks().0, cursor.out);
+                let end = 8 * u32::from(lane.byte_pos) + u32::from(lane.bits);
+                cursor.advance(len, end - cursor.bit_pos % 8);
+            } else {
+                cursor.take_while_they_fit(&lane.entries);
+            }
+        }
+    }
+}
+
+impl Lane {
+    /// Starts a batch at a bit of `src`. Past its end the lane has zeros.
+    #[inline(always)]
+    fn load(&mut self, src: &[u8], bit_pos: u32) {
+        let rest = src.get(bit_pos as usize / 8..).unwrap_or_default();
+        if let Some(bytes) = rest.get(..BATCH_INPUT_LEN) {
+            self.input[..BATCH_INPUT_LEN].copy_from_slice(bytes);
+        } else {
+            self.input[..BATCH_INPUT_LEN].fill(0);
+            self.input[..rest.len()].copy_from_slice(rest);
+        }
+        (self.byte_pos, self.bits) = (0, (bit_pos % 8) as u8);
+    }
+}
+
+/// Fills each lane's entries, and moves its position past them.
+#[inline(always)]
+fn look_up<const BMI2: bool>(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
+    // BMI2 shifts by a register without first copying the window, so hide that this is a constant.
+    let shift = (64 - u32::from(MAX_LEN)) | if BMI2 { black_box(0) & 2 } else { 0 };
+    // A window's lowest 1 is a marker: its position counts the bits taken since `byte_pos`.
+    let mut windows = lanes.each_ref().map(|lane| 1_u64 << lane.bits);
+    for round in 0..BATCH_LEN / WORDS_PER_ROUND {
+        for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
+            let taken = window.trailing_zeros();
+            lane.byte_pos = lane.byte_pos.wrapping_add((taken / 8) as u8);
+            *window = (raw::load(&lane.input, usize::from(lane.byte_pos)) | 1) << (taken % 8);
+        }
+        for step in 0..WORDS_PER_ROUND {
+            for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
+                let entry = table[(*window >> shift) as usize];
+                lane.entries[round * WORDS_PER_ROUND + step] = entry;
+                *window = window.wrapping_shl(entry);
+            }
+        }
+    }
+    for (lane, window) in lanes.iter_mut().zip(windows) {
+        lane.bits = window.trailing_zeros() as u8;
+    }
+}
+
+impl Cursor<'_> {
+    #[inline(always)]
+    fn advance(&mut self, symbols: usize, bits: u32) {
+        self.out = &mut core::mem::take(&mut self.out)[symbols..];
+        self.bit_pos += bits;
+    }
+
+    fn take_while_they_fit(&mut self, entries: &[Triple]) {
+        let (mut symbols, mut bits) = (0, 0);
+        for &entry in entries {
+            let Some(out) = self.out.get_mut(symbols..symbols + 3) else { break };
+            out.copy_from_slice(&entry.to_le_bytes()[1..]);
+            (symbols, bits) = (symbols + triple_len(entry), bits + entry % 64);
+        }
+        self.advance(symbols, bits);
+    }
+
+    /// Decodes the rest a symbol at a time, and returns the bit at which the stream ends.
+    fn finish(mut self, code: &ByteCode, table: &TripleTable, src: &[u8]) -> u32 {
+        for byte in self.out {
+            let entry = table[(raw::window(src, self.bit_pos as usize) >> (64 - MAX_LEN)) as usize];
+            *byte = entry.to_le_bytes()[1];
+            let index = code.symbols().partition_point(|symbol| symbol < byte);
+            self.bit_pos += u32::from(code.lengths()[index]);
+        }
+        self.bit_pos
+    }
+}
