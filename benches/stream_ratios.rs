@@ -40,16 +40,20 @@ fn side_by_side<'a>(mut first: Run<'a>, mut second: Run<'a>) -> Run<'a> {
 
 fn adapters_and_threads(sample: &Sample) {
     println!("{:16} {:>8} {:>9} {:>12}", "16 MB", "MB/s", "of slice", "two threads");
-    for ways in [Way::ENCODING, Way::DECODING] {
+    for ways in [&Way::ENCODING[..], &Way::DECODING] {
         let both = |way: Way| [way.prepare(sample, 1), way.prepare(sample, 2)];
-        let mut runs: Vec<_> = ways.into_iter().flat_map(both).collect();
+        let mut runs: Vec<_> = ways.iter().copied().flat_map(both).collect();
         runs.push(side_by_side(ways[0].prepare(sample, 1), ways[0].prepare(sample, 1)));
         let times = race(&mut runs, 41);
         for (way, pair) in ways.iter().zip(times.chunks(2)) {
             let (speed, of_slice) = (LEN as f64 / 1e6 / pair[0], times[0] / pair[0]);
             println!("{:16} {speed:8.0} {of_slice:8.2}x {:11.2}x", way.name(), pair[0] / pair[1]);
         }
-        println!("{:35} {:11.2}x", "control: two slices side by side", 2.0 * times[0] / times[6]);
+        println!(
+            "{:35} {:11.2}x",
+            "control: two slices side by side",
+            2.0 * times[0] / times[2 * ways.len()]
+        );
     }
 }
 
@@ -85,12 +89,12 @@ fn main() {
     let sample = Sample::new(repeated(LEN));
     adapters_and_threads(&sample);
 
-    let adapters = [&Way::ENCODING[1..], &Way::DECODING[1..]].concat();
+    let adapters = [&Way::ENCODING[1..], &Way::DECODING[1..3]].concat();
     scaling("16 MB", &adapters, &sample, &Sample::new(repeated(10 * LEN)));
 
     let flood = |frames| {
         let Sample { plain, frame } = Sample::new(repeated(200));
         Sample { plain: plain.repeat(frames), frame: frame.repeat(frames) }
     };
-    scaling("200-byte frames", &Way::DECODING[1..], &flood(5000), &flood(50_000));
+    scaling("200-byte frames", &Way::DECODING[1..3], &flood(5000), &flood(50_000));
 }

@@ -68,6 +68,8 @@ mod slice;
 #[cfg(feature = "std")]
 mod stream;
 mod symbols;
+#[cfg(feature = "std")]
+mod threads;
 
 pub use bits::{BitOrder, BitReader, BitWriter, ByteSink, ByteSource, Code};
 pub use book::{CodeBook, CodeBookBuilder, DecodeIter, Listing, LoadSymbol, SaveSymbol, Stats};

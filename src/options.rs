@@ -8,10 +8,6 @@ use crate::symbols::Symbols;
 /// The least block size that the encoder takes. Below it, headers and codes outweigh any saving.
 const MIN_BLOCK_SIZE: usize = 256;
 
-/// The most threads that one call or stream uses.
-#[cfg(feature = "std")]
-const MAX_THREADS: usize = 256;
-
 /// Settings for compressing.
 ///
 /// A frame describes itself, so the decoder needs none of them.
@@ -127,20 +123,7 @@ impl DecodeOptions {
 
 /// A number of threads as the user gave it: 0 stands for all cores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Threads(usize);
-
-#[cfg(feature = "std")]
-impl Threads {
-    /// How many threads to use: at least 1.
-    pub(crate) fn count(self) -> usize {
-        match self.0 {
-            #[cfg(feature = "rayon")]
-            0 => rayon::current_num_threads().min(MAX_THREADS),
-            count if cfg!(feature = "rayon") => count.min(MAX_THREADS),
-            _ => 1,
-        }
-    }
-}
+pub(crate) struct Threads(pub(crate) usize);
 
 impl Default for Threads {
     fn default() -> Self {

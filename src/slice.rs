@@ -6,10 +6,10 @@ use core::fmt;
 use crate::block::BlockDecoder;
 use crate::error::Error;
 use crate::frame::header::{EndMark, MAGIC};
+#[cfg(feature = "std")]
+use crate::frame::parallel::{DecodeHelpers, EncodeHelpers};
 use crate::frame::parser::Parser;
 use crate::frame::span::{Full, Output, SpanEncoder, grown, max_frame_len};
-#[cfg(feature = "rayon")]
-use crate::frame::{batch::Batch, parallel, span::MIN_SPAN_LEN};
 use crate::options::{DecodeOptions, EncodeOptions};
 
 /// The most plain bytes returned in a `Vec`, unless the options set another limit.
@@ -36,7 +36,8 @@ pub fn compress(src: &[u8]) -> Vec<u8> {
 ///
 /// Fails if `src` is damaged, truncated or not a huffio stream. A total above 2 GiB is refused
 /// before anything is decoded, with [`Error::OutputLimit`]; to go higher, give a [`Decompressor`]
-/// a larger [`max_output`](DecodeOptions::max_output), or decode as a stream.
+/// a larger [`max_output`](DecodeOptions::max_output), or decode as a stream. The work follows
+/// the length that `src` states, even if the call fails: 17 KB can state 2 GiB.
 pub fn decompress(src: &[u8]) -> Result<Vec<u8>, Error> {
     Decompressor::default().decompress(src)
 }
@@ -92,10 +93,8 @@ fn stated_len(mut parser: Parser, mut rest: &[u8]) -> Result<u64, Error> {
 pub struct Compressor {
     options: EncodeOptions,
     encoder: SpanEncoder,
-    #[cfg(feature = "rayon")]
-    helpers: Vec<SpanEncoder>,
-    #[cfg(feature = "rayon")]
-    buffers: Vec<Vec<u8>>,
+    #[cfg(feature = "std")]
+    helpers: EncodeHelpers,
 }
 
 impl Compressor {
@@ -104,10 +103,8 @@ impl Compressor {
     pub fn new(options: EncodeOptions) -> Self {
         Self {
             encoder: SpanEncoder::new(&options),
-            #[cfg(feature = "rayon")]
-            helpers: Vec::new(),
-            #[cfg(feature = "rayon")]
-            buffers: Vec::new(),
+            #[cfg(feature = "std")]
+            helpers: EncodeHelpers::default(),
             options,
         }
     }
@@ -158,12 +155,9 @@ impl Compressor {
 
     fn write_blocks(&mut self, src: &[u8], out: &mut Output<'_>) -> Result<(), Full> {
         let span_len = self.encoder.span_len();
-        #[cfg(feature = "rayon")]
-        if src.len() > span_len && self.options.threads.count() > 1 {
-            let count = self.options.threads.count().min(src.len().div_ceil(span_len)) - 1;
-            let helpers =
-                first_helpers(&mut self.helpers, count, || SpanEncoder::new(&self.options));
-            return parallel::encode(&mut self.encoder, helpers, &mut self.buffers, src, out);
+        #[cfg(feature = "std")]
+        if src.len() > span_len && crate::threads::count(self.options.threads.0) > 1 {
+            return self.helpers.encode(&self.options, &mut self.encoder, src, out);
         }
         let mut position = 0;
         for span in src.chunks(span_len) {
@@ -204,8 +198,8 @@ impl fmt::Debug for Compressor {
 pub struct Decompressor {
     options: DecodeOptions,
     decoder: BlockDecoder,
-    #[cfg(feature = "rayon")]
-    helpers: Vec<BlockDecoder>,
+    #[cfg(feature = "std")]
+    helpers: DecodeHelpers,
 }
 
 impl Decompressor {
@@ -214,8 +208,8 @@ impl Decompressor {
     pub fn new(options: DecodeOptions) -> Self {
         Self {
             decoder: BlockDecoder::new(options.kernel),
-            #[cfg(feature = "rayon")]
-            helpers: Vec::new(),
+            #[cfg(feature = "std")]
+            helpers: DecodeHelpers::default(),
             options,
         }
     }
@@ -226,7 +220,8 @@ impl Decompressor {
     ///
     /// Fails if `src` is damaged, truncated or not a huffio stream. A total above
     /// [`max_output`](DecodeOptions::max_output), or above 2 GiB if that is not set, is refused
-    /// before anything is decoded, with [`Error::OutputLimit`].
+    /// before anything is decoded, with [`Error::OutputLimit`]. That limit also bounds the work,
+    /// which follows the length that `src` states, even if the call then fails.
     pub fn decompress(&mut self, src: &[u8]) -> Result<Vec<u8>, Error> {
         let limit = self.options.max_output.unwrap_or(DEFAULT_VEC_LIMIT);
         let parser = Parser::new(&self.options.clone().max_output(limit));
@@ -253,13 +248,10 @@ impl Decompressor {
     pub fn decompress_into(&mut self, mut src: &[u8], dst: &mut [u8]) -> Result<usize, Error> {
         let mut parser = Parser::new(&self.options);
         let mut len = 0;
-        #[cfg(feature = "rayon")]
-        if let count @ 1.. = self.helper_count(src, dst.len()) {
-            let new = || BlockDecoder::new(self.options.kernel);
-            let helpers = first_helpers(&mut self.helpers, count, new);
-            parser = parallel::decode(&mut self.decoder, helpers, parser, src, dst)?;
-            src = &src[parser.offset() as usize..];
-            len = parser.plain_offset() as usize;
+        #[cfg(feature = "std")]
+        if self.options.threads.0 != 1 && cfg!(feature = "rayon") {
+            let sharing = (&self.options, self.options.threads.0);
+            len = self.helpers.decode(sharing, &mut self.decoder, (&mut parser, &mut src), dst);
         }
         while let Some(block) = parser.next_block_or_end(&mut src)? {
             let Some(plain) = dst[len..].get_mut(..block.plain_len()) else {
@@ -272,22 +264,6 @@ impl Decompressor {
             len += plain.len();
         }
         Ok(len)
-    }
-
-    /// How many more threads `src` can keep busy, within the options' count.
-    #[cfg(feature = "rayon")]
-    fn helper_count(&self, mut src: &[u8], dst_len: usize) -> usize {
-        if dst_len <= MIN_SPAN_LEN {
-            return 0;
-        }
-        let most = self.options.threads.count() - 1;
-        let mut parser = Parser::new(&self.options);
-        let batches = core::iter::from_fn(|| {
-            let batch = Batch::find(parser, src, dst_len)?;
-            parser = batch.end;
-            src.split_off(..batch.len())
-        });
-        batches.skip(1).take(most).count()
     }
 
     /// Decodes `src` a block at a time, and keeps nothing.
@@ -310,13 +286,6 @@ impl fmt::Debug for Decompressor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decompressor").field("options", &self.options).finish_non_exhaustive()
     }
-}
-
-/// The first `count` of `helpers`, which grows to hold them.
-#[cfg(feature = "rayon")]
-fn first_helpers<C>(helpers: &mut Vec<C>, count: usize, new: impl FnMut() -> C) -> &mut [C] {
-    helpers.resize_with(helpers.len().max(count), new);
-    &mut helpers[..count]
 }
 
 /// `len` zero bytes, or an error if the allocator refuses a large request.

@@ -38,6 +38,61 @@ fn memory_is_bounded() {
     stated_sizes_drive_no_allocation();
     warm_slice_coders_allocate_nothing();
     a_decoder_holds_64_mib(&[Symbols::Bytes]);
+    the_largest_blocks_of_words_keep_to_the_limits();
+    #[cfg(feature = "rayon")]
+    {
+        a_slice_encoder_holds_four_blocks_a_thread();
+        a_dropped_adapter_holds_nothing();
+    }
+}
+
+fn the_largest_blocks_of_words_keep_to_the_limits() {
+    let plain = data::text(4 * MIB, 8);
+    let options = EncodeOptions::default().symbols(Symbols::Words).block_size(4 * MIB);
+    let frame = compress(&plain, options.clone()).repeat(2);
+    assert_holds_at_most(24 * MIB, "a decoder with one thread", || {
+        io::copy(&mut Decoder::new(&frame[..]), &mut io::sink()).unwrap();
+    });
+    assert_holds_at_most(2 * (9 * 4 + 4) * MIB, "an encoder with two threads", || {
+        let mut encoder = Encoder::with_options(io::sink(), options.threads(2));
+        (0..6).for_each(|_| encoder.write_all(&plain).unwrap());
+        encoder.finish().unwrap();
+    });
+}
+
+/// A pool whose threads have all started, and so have allocated what they keep.
+#[cfg(feature = "rayon")]
+fn pool_of(size: usize) -> rayon::ThreadPool {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(size).build().unwrap();
+    pool.broadcast(|_| ());
+    pool
+}
+
+#[cfg(feature = "rayon")]
+fn a_slice_encoder_holds_four_blocks_a_thread() {
+    let plain = data::text(MIB, 9).repeat(48);
+    let mut frame = vec![0; huffio::max_compressed_len(plain.len())];
+    pool_of(8).install(|| {
+        // The fifth block stands for each coder's scratch.
+        assert_holds_at_most(8 * 5 * MIB / 4, "a compressor with 8 threads", || {
+            let mut compressor = Compressor::new(EncodeOptions::default().threads(8));
+            compressor.compress_into(&plain, &mut frame).unwrap();
+        });
+    });
+}
+
+#[cfg(feature = "rayon")]
+fn a_dropped_adapter_holds_nothing() {
+    let plain = data::text(3 * MIB, 10);
+    let use_and_drop = || {
+        let decoder = write::Decoder::with_options(io::sink(), DecodeOptions::default().threads(4));
+        let mut encoder = Encoder::with_options(decoder, EncodeOptions::default().threads(4));
+        encoder.write_all(&plain).unwrap();
+    };
+    pool_of(1).install(|| {
+        let once = heap::peak_under(256 * MIB, use_and_drop);
+        assert_holds_at_most(once, "a row of adapters", || (0..3).for_each(|_| use_and_drop()));
+    });
 }
 
 fn default_streams_hold_8_mib() {

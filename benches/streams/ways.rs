@@ -12,6 +12,7 @@ use huffio::{
 };
 
 const WRITE_LEN: usize = 8 << 10;
+const LARGE_LEN: usize = 4 << 20;
 
 /// Work to time, ready to be repeated.
 pub type Run<'a> = Box<dyn FnMut() + Send + 'a>;
@@ -39,11 +40,19 @@ pub enum Way {
     DecompressInto,
     ReadDecoder,
     WriteDecoder,
+    LargeReads,
+    LargeWrites,
 }
 
 impl Way {
     pub const ENCODING: [Self; 3] = [Self::CompressInto, Self::WriteEncoder, Self::ReadEncoder];
-    pub const DECODING: [Self; 3] = [Self::DecompressInto, Self::ReadDecoder, Self::WriteDecoder];
+    pub const DECODING: [Self; 5] = [
+        Self::DecompressInto,
+        Self::ReadDecoder,
+        Self::WriteDecoder,
+        Self::LargeReads,
+        Self::LargeWrites,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -53,11 +62,14 @@ impl Way {
             Self::DecompressInto => "decompress_into",
             Self::ReadDecoder => "Decoder",
             Self::WriteDecoder => "write::Decoder",
+            Self::LargeReads => "4 MiB reads",
+            Self::LargeWrites => "4 MiB writes",
         }
     }
 
     /// One pass over `sample`. A slice coder and its destination are kept between passes. An adapter
-    /// is made anew, gets 8 KiB writes or `io::copy`, and its output is dropped.
+    /// is made anew, gets 8 KiB writes or `io::copy` unless its name says more, and its output is
+    /// dropped.
     pub fn prepare(self, sample: &Sample, threads: usize) -> Run<'_> {
         let Sample { plain, frame } = sample;
         let encoding = move || EncodeOptions::default().threads(threads);
@@ -83,6 +95,18 @@ impl Way {
             Self::WriteDecoder => Box::new(move || {
                 feed(write::Decoder::with_options(Discard, decoding()), frame).finish().unwrap();
             }),
+            Self::LargeWrites => Box::new(move || {
+                let mut decoder = write::Decoder::with_options(Discard, decoding());
+                frame.chunks(LARGE_LEN).for_each(|piece| decoder.write_all(piece).unwrap());
+                decoder.finish().unwrap();
+            }),
+            Self::LargeReads => {
+                let mut buf = vec![0; LARGE_LEN];
+                Box::new(move || {
+                    let mut decoder = Decoder::with_options(&frame[..], decoding());
+                    while decoder.read(black_box(&mut buf)).unwrap() > 0 {}
+                })
+            }
             Self::ReadEncoder => {
                 Box::new(move || copy(read::Encoder::with_options(&plain[..], encoding())))
             }

@@ -1,148 +1,157 @@
-//! Codes the blocks of a slice on several threads, the caller's among them.
-//!
-//! Each thread takes the next piece of work as it comes free, and none waits for another.
+//! Codes the spans of a slice on several threads, the caller's among them.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::vec::Vec;
+use alloc::vec::Vec;
+use core::{iter, mem};
 
-use super::batch::Batch;
-use super::parser::Parser;
-use super::span::{Full, Output, SpanEncoder, grown};
+use super::buffer::Buffer;
+use super::parser::{Next, Parser};
+use super::span::{Full, MIN_SPAN_LEN, Output, SpanEncoder};
 use crate::block::BlockDecoder;
-use crate::error::Error;
+use crate::options::{DecodeOptions, EncodeOptions};
+use crate::threads::{Job, Pipeline};
 
-/// Runs `work` with `own` on this thread, and with each of `helpers` on the current pool.
-fn share<C: Send>(own: &mut C, helpers: &mut [C], work: impl Fn(&mut C) + Sync) {
-    rayon::in_place_scope(|scope| {
-        for helper in helpers {
-            scope.spawn(|_| work(helper));
-        }
-        work(own);
-    });
+/// Codes a span into `blocks`. Their place is unknown until all spans before them are coded, so
+/// the next job that gets the buffer first copies them to `place`.
+struct EncodeJob<'a> {
+    blocks: Buffer,
+    place: &'a mut [u8],
+    span: &'a [u8],
+    position: u64,
 }
 
-/// A panic on any thread reaches the caller when the scope ends, so poison can be ignored.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+impl Job for EncodeJob<'_> {
+    type Coder = SpanEncoder;
+    const PER_THREAD: usize = 3;
 
-/// The blocks of a span, whose place is unknown until all the spans before it are coded.
-struct Coded {
-    index: usize,
-    buffer: Vec<u8>,
-    len: usize,
-}
-
-/// What the encoding threads share.
-struct Assembly<'a> {
-    /// How many spans threads have taken.
-    taken: usize,
-    /// How many spans have their place in the destination.
-    placed: usize,
-    /// The destination after those; `None` once a span did not fit.
-    rest: Option<&'a mut [u8]>,
-    unplaced: Vec<Coded>,
-    buffers: &'a mut Vec<Vec<u8>>,
-}
-
-impl<'a> Assembly<'a> {
-    /// The next span in order and its place, if it is coded.
-    fn place_next(&mut self) -> Option<(Coded, &'a mut [u8])> {
-        let at = self.unplaced.iter().position(|coded| coded.index == self.placed)?;
-        let coded = self.unplaced.swap_remove(at);
-        let (place, rest) = self.rest.take()?.split_at_mut_checked(coded.len)?;
-        self.rest = Some(rest);
-        self.placed += 1;
-        Some((coded, place))
+    fn run(&mut self, encoder: &mut SpanEncoder) {
+        self.blocks.consume_into(self.place);
+        encoder.append(self.span, self.position, &mut self.blocks);
     }
 }
 
-/// Appends the blocks of all of a frame's plain bytes. `buffers` is scratch to keep between calls.
-pub(crate) fn encode(
-    own: &mut SpanEncoder,
-    helpers: &mut [SpanEncoder],
-    buffers: &mut Vec<Vec<u8>>,
-    src: &[u8],
-    out: &mut Output<'_>,
-) -> Result<(), Full> {
-    let span_len = own.span_len();
-    let spare_len = out.spare().len();
-    let rest = Some(out.spare());
-    let assembly =
-        Mutex::new(Assembly { taken: 0, placed: 0, rest, unplaced: Vec::new(), buffers });
-    share(own, helpers, |encoder| {
-        let mut shared = lock(&assembly);
-        while shared.rest.is_some()
-            && let Some(span) = src.chunks(span_len).nth(shared.taken)
+/// The scratch memory of the other encoding threads, which is kept between calls.
+#[derive(Default)]
+pub(crate) struct EncodeHelpers {
+    encoders: Vec<SpanEncoder>,
+    buffers: Vec<Buffer>,
+}
+
+impl EncodeHelpers {
+    /// Appends the blocks of all of a frame's plain bytes.
+    pub(crate) fn encode(
+        &mut self,
+        options: &EncodeOptions,
+        own: &mut SpanEncoder,
+        src: &[u8],
+        out: &mut Output<'_>,
+    ) -> Result<(), Full> {
+        let span_len = own.span_len();
+        let mut spans = src.chunks(span_len).zip((0..).step_by(span_len)).peekable();
+        let mut rest = out.spare();
+        let spare_len = rest.len();
+        Pipeline::scope(options.threads.0, &mut self.encoders, |pipeline| {
+            loop {
+                let (place, blocks) = if spans.peek().is_some() && !pipeline.is_full() {
+                    (&mut [][..], self.buffers.pop().unwrap_or_default())
+                } else {
+                    let Some(EncodeJob { blocks, .. }) = pipeline.pop(own) else { return Ok(()) };
+                    if blocks.is_empty() {
+                        self.buffers.push(blocks);
+                        continue;
+                    }
+                    (rest.split_off_mut(..blocks.len()).ok_or(Full)?, blocks)
+                };
+                let (span, position) = spans.next().unwrap_or_default();
+                let job = EncodeJob { blocks, place, span, position };
+                pipeline.push(job, || SpanEncoder::new(options));
+            }
+        })?;
+        let len = spare_len - rest.len();
+        out.claim(len).map(drop)
+    }
+}
+
+/// The compressed and the plain length of the whole blocks at the front of `input`, with the place
+/// after them. It goes on while `takes` accepts the plain lengths so far and of the next block.
+pub(super) fn measure(
+    start: Parser,
+    mut input: &[u8],
+    takes: impl Fn(usize, usize) -> bool,
+) -> (usize, usize, Parser) {
+    let (mut parser, mut end, mut plain_len) = (start, start, 0);
+    while let Ok(Next::Found(block)) = parser.next_block(&mut input)
+        && takes(plain_len, block.plain_len())
+    {
+        plain_len += block.plain_len();
+        end = parser;
+    }
+    ((end.offset() - start.offset()) as usize, plain_len, end)
+}
+
+/// Decodes a span from `parser` on, and shrinks `plain` to what a bad block leaves unfilled.
+struct DecodeJob<'a> {
+    parser: Parser,
+    input: &'a [u8],
+    plain: &'a mut [u8],
+}
+
+impl Job for DecodeJob<'_> {
+    type Coder = BlockDecoder;
+    const PER_THREAD: usize = 16;
+
+    fn run(&mut self, decoder: &mut BlockDecoder) {
+        let mut parser = self.parser;
+        while let Ok(Next::Found(block)) = parser.next_block(&mut self.input)
+            && block.decode(decoder, &mut self.plain[..block.plain_len()]).is_ok()
         {
-            let index = shared.taken;
-            shared.taken += 1;
-            let mut buffer = shared.buffers.pop().unwrap_or_default();
-            drop(shared);
-            let room = grown(&mut buffer, SpanEncoder::room(span_len));
-            let len = encoder.encode_in_room(span, (index * span_len) as u64, room);
-
-            shared = lock(&assembly);
-            shared.unplaced.push(Coded { index, buffer, len });
-            while let Some((coded, place)) = shared.place_next() {
-                drop(shared);
-                place.copy_from_slice(&coded.buffer[..coded.len]);
-                shared = lock(&assembly);
-                shared.buffers.push(coded.buffer);
-            }
-        }
-    });
-    let rest_len = lock(&assembly).rest.take().ok_or(Full)?.len();
-    // A thread that stalled may have left the others many buffers.
-    buffers.truncate(4 * (1 + helpers.len()));
-    out.claim(spare_len - rest_len).map(drop)
-}
-
-/// What the decoding threads share.
-struct Remainder<'a> {
-    parser: Parser,
-    src: &'a [u8],
-    dst: &'a mut [u8],
-    /// The earliest failure so far, and the offset of its batch.
-    failure: Option<(u64, Error)>,
-}
-
-impl<'a> Remainder<'a> {
-    /// The next batch, its bytes and its destination.
-    fn take(&mut self) -> Option<(Batch, &'a [u8], &'a mut [u8])> {
-        if self.failure.is_some() {
-            return None;
-        }
-        let batch = Batch::find(self.parser, self.src, self.dst.len())?;
-        self.parser = batch.end;
-        let input = self.src.split_off(..batch.len())?;
-        Some((batch, input, self.dst.split_off_mut(..batch.plain_len())?))
-    }
-
-    fn fail(&mut self, offset: u64, error: Error) {
-        if self.failure.as_ref().is_none_or(|(earliest, _)| offset < *earliest) {
-            self.failure = Some((offset, error));
+            self.plain = &mut mem::take(&mut self.plain)[block.plain_len()..];
+            self.parser = parser;
         }
     }
 }
 
-/// Decodes the whole blocks at the front of `src` that fit `dst`, and returns the place after them.
-pub(crate) fn decode(
-    own: &mut BlockDecoder,
-    helpers: &mut [BlockDecoder],
-    parser: Parser,
-    src: &[u8],
-    dst: &mut [u8],
-) -> Result<Parser, Error> {
-    let remainder = Mutex::new(Remainder { parser, src, dst, failure: None });
-    let take = || lock(&remainder).take();
-    share(own, helpers, |decoder| {
-        while let Some((mut batch, input, plain)) = take() {
-            if let Err(error) = batch.decode(decoder, input, plain) {
-                lock(&remainder).fail(batch.start.offset(), error);
+/// The scratch memory of the other decoding threads, which is kept between calls.
+#[derive(Default)]
+pub(crate) struct DecodeHelpers(Vec<BlockDecoder>);
+
+impl DecodeHelpers {
+    /// Decodes the blocks at the front of `input` to `dst`, unless they make just one span. Moves
+    /// `parser` and `input` over them, and returns their plain length.
+    ///
+    /// It stops before anything but a good, whole block that fits. Saying why is left to the
+    /// caller, who goes on from there alone: so errors are the same for any thread count.
+    pub(crate) fn decode(
+        &mut self,
+        (options, threads): (&DecodeOptions, usize),
+        own: &mut BlockDecoder,
+        (parser, input): (&mut Parser, &mut &[u8]),
+        mut dst: &mut [u8],
+    ) -> usize {
+        let start = *parser;
+        let (mut ahead, mut rest) = (start, *input);
+        let mut jobs = iter::from_fn(|| {
+            let takes = |len, next| len < MIN_SPAN_LEN && next <= dst.len() - len;
+            let (len, plain_len @ 1.., end) = measure(ahead, rest, takes) else { return None };
+            let (input, plain) = (rest.split_off(..len)?, dst.split_off_mut(..plain_len)?);
+            Some(DecodeJob { parser: mem::replace(&mut ahead, end), input, plain })
+        });
+        let (Some(first), Some(second)) = (jobs.next(), jobs.next()) else { return 0 };
+        let mut jobs = [first, second].into_iter().chain(jobs.fuse());
+        Pipeline::scope(threads, &mut self.0, |pipeline| {
+            loop {
+                while !pipeline.is_full()
+                    && let Some(job) = jobs.next()
+                {
+                    pipeline.push(job, || BlockDecoder::new(options.kernel));
+                }
+                let Some(job) = pipeline.pop(own) else { break };
+                *parser = job.parser;
+                if !job.plain.is_empty() {
+                    break;
+                }
             }
-        }
-    });
-    let mut remainder = lock(&remainder);
-    remainder.failure.take().map_or(Ok(remainder.parser), |(_, error)| Err(error))
+        });
+        *input = &input[(parser.offset() - start.offset()) as usize..];
+        (parser.plain_offset() - start.plain_offset()) as usize
+    }
 }

@@ -109,12 +109,13 @@ impl SpanEncoder {
         encode_room(plain_len) + 2 * BlockHeader::MAX_LEN
     }
 
-    /// Codes `span` to the front of `room`, of [`room`](Self::room) bytes, and returns the length.
+    /// Like [`encode`](Self::encode), for a destination that grows.
     #[cfg(feature = "std")]
-    pub(crate) fn encode_in_room(&mut self, span: &[u8], position: u64, room: &mut [u8]) -> usize {
-        let mut out = Output::new(room);
+    pub(super) fn append(&mut self, span: &[u8], position: u64, to: &mut super::buffer::Buffer) {
+        let mut out = Output::new(to.space(Self::room(span.len())));
         self.encode(span, position, &mut out).expect("a span grows by one header at most");
-        out.len()
+        let len = out.len();
+        to.commit(len);
     }
 
     /// Appends the blocks of `span`, which starts `position` plain bytes into its frame.

@@ -1,41 +1,16 @@
 //! Finds the block that holds a plain offset, by hopping from header to header.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek};
 use std::vec::Vec;
 
-use super::buffer::Buffer;
+use super::source::Source;
 use crate::error::Error;
+use crate::frame::buffer::Buffer;
 use crate::frame::header::BlockHeader;
 use crate::frame::parser::{Next, Parser};
 
 /// The most blocks remembered: 16 GiB of default blocks, in 4.5 MiB.
 const MAX_ENTRIES: usize = 1 << 16;
-
-/// A reader, and the offset in the stream at which it stands.
-pub(super) struct Source<R> {
-    pub(super) reader: R,
-    pub(super) offset: u64,
-}
-
-impl<R: Seek> Source<R> {
-    /// The move is relative, since the stream need not start at the reader's own start.
-    pub(super) fn move_to(&mut self, offset: u64) -> io::Result<()> {
-        if offset != self.offset {
-            self.reader.seek_relative(offset.wrapping_sub(self.offset) as i64)?;
-            self.offset = offset;
-        }
-        Ok(())
-    }
-
-    /// Moves back to the end of the input, if a hop has passed it.
-    fn clamp_to_end(&mut self) -> io::Result<()> {
-        let here = self.reader.stream_position()?;
-        let end = self.reader.seek(SeekFrom::End(0))?;
-        let offset = self.offset;
-        self.offset = offset.wrapping_add(end).wrapping_sub(here);
-        self.move_to(offset.min(self.offset))
-    }
-}
 
 /// The place before a block, with its header; or the end of the stream, with none.
 #[derive(Clone, Copy)]
@@ -47,17 +22,17 @@ pub(super) struct Entry {
 /// The headers that seeks have read so far.
 pub(super) struct Index {
     start: Parser,
-    /// Every `stride`th block from the first on.
+    /// Every `interval`th block from the first on.
     entries: Vec<Entry>,
     /// Doubles whenever `entries` is full, so that no stream can make it grow without bound.
-    stride: u64,
+    interval: u64,
     /// The end of the stream when it was last seen, and the number of blocks before it.
     end: Option<(Parser, u64)>,
 }
 
 impl Index {
     pub(super) fn new(start: Parser) -> Self {
-        Self { start, entries: Vec::new(), stride: 1, end: None }
+        Self { start, entries: Vec::new(), interval: 1, end: None }
     }
 
     /// The block that holds the plain offset `target`, or the end of the stream if none does.
@@ -71,7 +46,7 @@ impl Index {
             (Some((end, blocks)), _) if end.plain_offset() <= target => {
                 (read_entry(source, end)?, blocks)
             }
-            (_, Some(at)) => (self.entries[at], at as u64 * self.stride),
+            (_, Some(at)) => (self.entries[at], at as u64 * self.interval),
             (_, None) => (read_entry(source, self.start)?, 0),
         };
         while let Some(header) = entry.header {
@@ -90,7 +65,7 @@ impl Index {
 
     /// Keeps the block of this `number` if it is the next that `entries` lacks.
     fn remember(&mut self, entry: Entry, number: u64) {
-        if number != self.entries.len() as u64 * self.stride {
+        if number != self.entries.len() as u64 * self.interval {
             return;
         }
         if self.entries.len() == MAX_ENTRIES {
@@ -99,7 +74,7 @@ impl Index {
                 keep = !keep;
                 keep
             });
-            self.stride *= 2;
+            self.interval *= 2;
         }
         self.entries.push(entry);
     }
@@ -107,7 +82,7 @@ impl Index {
 
 /// Reads on from `parser` to the end of the next block header, and not a byte further.
 fn read_entry<R: Read + Seek>(source: &mut Source<R>, mut parser: Parser) -> io::Result<Entry> {
-    source.move_to(parser.offset())?;
+    source.hop_to(parser.offset())?;
     let mut input = Buffer::default();
     loop {
         let mut rest = input.filled();
@@ -117,13 +92,10 @@ fn read_entry<R: Read + Seek>(source: &mut Source<R>, mut parser: Parser) -> io:
             Next::Done => return Ok(Entry { parser, header: None }),
         };
         input.consume(input.len() - rest.len());
-        match input.read_from(&mut source.reader, need - input.len()) {
+        match source.read(input.space(need - input.len())) {
             Ok(0) if parser.end(input.len()).is_ok() => return Ok(Entry { parser, header: None }),
-            Ok(0) => {
-                source.clamp_to_end()?;
-                return Err(Error::Truncated { offset: source.offset }.into());
-            }
-            Ok(len) => source.offset += len as u64,
+            Ok(0) => return Err(Error::Truncated { offset: source.offset }.into()),
+            Ok(len) => input.commit(len),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }

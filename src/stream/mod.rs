@@ -1,17 +1,12 @@
 //! The `std::io` adapters.
 //!
-//! [`encoding`] and [`decoding`] buffer a stream with no I/O. Each of the four adapters joins one
-//! of them to a reader or a writer.
+//! Each of the four joins a state machine of [`frame`](crate::frame) to a reader or a writer.
 
-mod buffer;
-mod decoding;
-mod encoding;
 mod index;
-mod lookahead;
-mod pipeline;
 mod read_decoder;
 mod read_encoder;
 mod sink;
+mod source;
 mod write_decoder;
 mod write_encoder;
 

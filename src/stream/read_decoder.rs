@@ -4,9 +4,10 @@ use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::vec::Vec;
 
-use super::decoding::{Decoding, Step};
-use super::index::{Entry, Index, Source};
+use super::index::{Entry, Index};
+use super::source::Source;
 use crate::error::Error;
+use crate::frame::decoding::{Decoding, Step};
 use crate::frame::parser::Parser;
 use crate::options::DecodeOptions;
 
@@ -53,33 +54,44 @@ impl<R: Read> Decoder<R> {
     /// Makes a decoder. The stream starts where the reader stands.
     pub fn with_options(reader: R, options: DecodeOptions) -> Self {
         Self {
-            source: Source { reader, offset: 0 },
+            source: Source::new(reader),
             index: Index::new(Parser::new(&options)),
             decoding: Decoding::new(options),
             move_source: None,
         }
     }
 
-    /// Decodes the next block: into `direct`, whose filled length it returns, or else into the
-    /// buffer. At the end of the stream both stay empty.
-    fn decode(&mut self, direct: &mut [u8]) -> io::Result<usize> {
+    /// Reads until there are plain bytes. Returns their length if they are still to be decoded, to
+    /// the caller's `room`. Otherwise they are in the buffer, which stays empty at the end.
+    fn fetch(&mut self, room: usize) -> io::Result<Option<usize>> {
         loop {
-            let step = self.decoding.advance(direct)?;
+            let step = self.decoding.advance(room)?;
             if let (Step::NeedInput | Step::Done, Some(move_source)) = (&step, self.move_source) {
                 move_source(&mut self.source, self.decoding.input_offset())?;
             }
             match step {
-                Step::Direct(len) => return Ok(len),
-                Step::Buffered | Step::Done => return Ok(0),
-                Step::NeedInput => {}
-            }
-            let len = self.decoding.read_from(&mut self.source.reader)?;
-            self.source.offset += len as u64;
-            if len == 0 {
-                self.decoding.end()?;
-                return Ok(0);
+                Step::Fits(len) => return Ok(Some(len)),
+                Step::Buffered | Step::Done => return Ok(None),
+                Step::NeedInput => match self.source.read(self.decoding.space())? {
+                    0 => return Ok(self.decoding.end().map(|()| None)?),
+                    len => self.decoding.commit(len),
+                },
             }
         }
+    }
+
+    /// Appends the next plain bytes to `buf`, decoding them in place, and returns how many.
+    fn append(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {
+        let (start, fits) = (buf.len(), self.fetch(usize::MAX)?);
+        let len = fits.unwrap_or(self.decoding.plain().len());
+        buf.try_reserve(len).map_err(|_| Error::OutOfMemory { len: start as u64 + len as u64 })?;
+        buf.resize(start + len, 0);
+        let filled = match fits {
+            Some(_) => self.decoding.decode_into(&mut buf[start..]),
+            None => Ok(self.decoding.plain().consume_into(&mut buf[start..])),
+        };
+        buf.truncate(start + filled.as_ref().unwrap_or(&0));
+        Ok(filled?)
     }
 }
 
@@ -108,28 +120,21 @@ impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
         if self.decoding.plain().is_empty()
             && !buf.is_empty()
-            && let len @ 1.. = self.decode(buf)?
+            && let Some(len) = self.fetch(buf.len())?
         {
-            return Ok(len);
+            return Ok(self.decoding.decode_into(&mut buf[..len])?);
         }
         Ok(self.decoding.plain().consume_into(buf))
     }
 
-    /// Appends block by block, which spares the zeroing that the default does.
     fn read_to_end(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {
         let start = buf.len();
         loop {
-            let plain = match self.fill_buf() {
-                Ok([]) => return Ok(buf.len() - start),
-                Ok(plain) => plain,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(error) => return Err(error),
-            };
-            let len = plain.len();
-            buf.try_reserve(len)
-                .map_err(|_| Error::OutOfMemory { len: buf.len() as u64 + len as u64 })?;
-            buf.extend_from_slice(plain);
-            self.consume(len);
+            match self.append(buf) {
+                Ok(0) => return Ok(buf.len() - start),
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
+                _ => {}
+            }
         }
     }
 }
@@ -138,7 +143,7 @@ impl<R: Read> BufRead for Decoder<R> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.decoding.plain().is_empty() {
-            self.decode(&mut [])?;
+            self.fetch(0)?;
         }
         Ok(self.decoding.plain().filled())
     }

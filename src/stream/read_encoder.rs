@@ -3,8 +3,9 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-use super::buffer::Buffer;
-use super::encoding::Encoding;
+use super::source::Source;
+use crate::frame::buffer::Buffer;
+use crate::frame::encoding::Encoding;
 use crate::options::EncodeOptions;
 
 /// Reads plain bytes from an inner reader, and gives one frame.
@@ -23,7 +24,7 @@ use crate::options::EncodeOptions;
 /// # Ok::<(), io::Error>(())
 /// ```
 pub struct Encoder<R> {
-    reader: R,
+    source: Source<R>,
     encoding: Encoding,
 }
 
@@ -36,13 +37,16 @@ impl<R: Read> Encoder<R> {
     /// Makes an encoder. If the options name a symbol width of 0, every read fails with
     /// `InvalidInput`.
     pub fn with_options(reader: R, options: EncodeOptions) -> Self {
-        Self { reader, encoding: Encoding::new(options) }
+        Self { source: Source::new(reader), encoding: Encoding::new(options) }
     }
 
     /// The next bytes of the frame; none after its end.
     fn fill(&mut self) -> io::Result<&mut Buffer> {
         while self.encoding.output()?.is_empty() && !self.encoding.is_finished() {
-            self.encoding.read_from(&mut self.reader)?;
+            match self.source.read(self.encoding.space())? {
+                0 => self.encoding.finish(),
+                len => self.encoding.commit(len),
+            }
         }
         Ok(self.encoding.ready())
     }
@@ -51,17 +55,17 @@ impl<R: Read> Encoder<R> {
 impl<R> Encoder<R> {
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        &self.reader
+        &self.source.reader
     }
 
     /// The inner reader. What is read from it directly is left out of the frame.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.reader
+        &mut self.source.reader
     }
 
     /// Returns the inner reader, and drops what is buffered.
     pub fn into_inner(self) -> R {
-        self.reader
+        self.source.reader
     }
 }
 
@@ -84,7 +88,7 @@ impl<R: Read> BufRead for Encoder<R> {
 impl<R: fmt::Debug> fmt::Debug for Encoder<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Encoder")
-            .field("reader", &self.reader)
+            .field("reader", &self.source.reader)
             .field("options", self.encoding.options())
             .finish_non_exhaustive()
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::buffer::Buffer;
+use crate::frame::buffer::Buffer;
 
 const PRESENT: &str = "the writer is taken only as its adapter is consumed";
 

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::decoding::{Decoding, Step};
 use super::sink::Sink;
+use crate::error::Error;
+use crate::frame::decoding::{Decoding, Step};
 use crate::options::DecodeOptions;
 
 /// Decompresses what is written to it, and passes the plain bytes to an inner writer.
@@ -14,9 +15,9 @@ use crate::options::DecodeOptions;
 /// [`flush`](Write::flush), `finish` or a drop.
 ///
 /// A call that fails has taken nothing. After an error from the inner writer it can be repeated.
-/// After damage, which is `InvalidData`, the blocks before it have been passed on and every call
-/// fails. With [`single_frame`](DecodeOptions::single_frame), `write` takes no byte after the
-/// frame, and returns `Ok(0)` from there on.
+/// After damage, which is `InvalidData`, the blocks before it have been passed on and flushed, and
+/// every call fails. With [`single_frame`](DecodeOptions::single_frame), `write` takes no byte
+/// after the frame, and returns `Ok(0)` from there on.
 ///
 /// ```
 /// use std::io::{self, Write};
@@ -84,19 +85,24 @@ impl<W: Write> Decoder<W> {
 
     /// Decodes and passes on every block that has arrived whole.
     fn drain(&mut self) -> io::Result<()> {
-        while let Step::Buffered = self.decoding.advance(&mut [])? {
+        while let Step::Buffered = self.decoding.advance(0).map_err(|error| self.fail(error))? {
             self.sink.drain(self.decoding.plain())?;
         }
         Ok(())
+    }
+
+    /// Flushes the blocks before the damage. If that fails, the next call reports the damage.
+    fn fail(&mut self, damage: Error) -> io::Error {
+        self.sink.flush().err().unwrap_or_else(|| damage.into())
     }
 }
 
 impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        if self.decoding.appetite() == 0 {
+        if self.decoding.appetite(buf.len()) == 0 {
             self.drain()?;
         }
-        Ok(self.decoding.accept(buf)?)
+        self.decoding.accept(buf).map_err(|error| self.fail(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::encoding::Encoding;
 use super::sink::Sink;
+use crate::frame::encoding::Encoding;
 use crate::options::EncodeOptions;
 
 /// Compresses what is written to it into one frame, and passes that to an inner writer.

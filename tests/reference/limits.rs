@@ -1,15 +1,27 @@
 //! Limits that random damage seldom reaches: the last valid value, and the first that is not.
 
 use crate::compare::{assert_all_agree, assert_holds};
-use crate::decoder::{BlockKind, Broken, Rejection, Variant};
+use crate::decoder::{BlockKind, Broken, Outcome, Rejection, Variant};
 use crate::rng::Rng;
 use crate::writer::code::Code;
 use crate::writer::dictionary::Dictionary;
 use crate::writer::frame::{Block, frame};
 use crate::writer::segments::{self, Layout, Segment};
 
-const FIRST_BLOCK_DAMAGED: Option<Rejection> =
-    Some(Rejection { variant: Variant::Damaged, offset: 4 });
+/// The reference's rule, and the cause that the crate gives for it.
+type Rule = (&'static str, &'static str);
+
+const LONG_WORD: Rule = ("a table's length exceeds 11", "a code word of over 11 bits");
+const FLAT_CODE: Rule = ("all 256 values have 8 bits", "gives all 256 byte values 8 bits");
+const INCOMPLETE: Rule = ("the code is not complete", "lengths do not make a complete prefix code");
+const PLANES: Rule = ("the number of planes is out of range", "the number of planes is below 2");
+const GROUPS: Rule = ("there are more than 256 groups", "has more than 256 groups");
+const ENTRIES: Rule = ("the number of entries is out of range", "the number of entries is 0, or");
+const LONG_ENTRY: Rule = ("an entry is longer than 255 bytes", "an entry is longer than 255 bytes");
+const LONG_ENTRIES: Rule = ("the entries are longer than the block", "the entries add up to more");
+const SHARED: Rule = ("an entry shares more than there is", "an entry shares more bytes than");
+const PART_GROUP: Rule = ("a group is not full", "do not form whole groups");
+const NO_GROUP: Rule = ("there is no such group", "a symbol's group is not in the dictionary");
 
 #[track_caller]
 fn accepted(block: Block) {
@@ -17,8 +29,19 @@ fn accepted(block: Block) {
 }
 
 #[track_caller]
-fn refused(block: Block, rule: &'static str) {
-    assert_eq!(assert_all_agree(&frame(&[block])).broken, Some(Broken(rule)));
+fn refused(block: Block, (rule, cause): Rule) {
+    assert_eq!(damaged(&frame(&[block]), cause).broken, Some(Broken(rule)));
+}
+
+/// Asserts that the first block is refused for `cause`. A limit that is off by one would derail
+/// the decoding later on, so only the cause shows which check fired.
+#[track_caller]
+fn damaged(stream: &[u8], cause: &str) -> Outcome {
+    let outcome = assert_all_agree(stream);
+    assert_eq!(outcome.rejection, Some(Rejection { variant: Variant::Damaged, offset: 4 }));
+    let error = huffio::decompress(stream).unwrap_err();
+    assert!(error.to_string().contains(cause), "{error}");
+    outcome
 }
 
 fn constant_block(len: usize) -> Block {
@@ -47,31 +70,26 @@ fn plain_length() {
     for len in [3, 255, 256, 65_535, 65_536, 4 << 20] {
         accepted(constant_block(len));
     }
-    // The payload must be shorter than the plain bytes.
-    assert_eq!(assert_all_agree(&frame(&[constant_block(2)])).rejection, FIRST_BLOCK_DAMAGED);
+    damaged(&frame(&[constant_block(2)]), "not shorter than its plain bytes");
 
     let mut stream = frame(&[constant_block(65_536)]);
     stream[5..8].copy_from_slice(&[1, 0, 0x40]);
-    assert_eq!(assert_all_agree(&stream).rejection, FIRST_BLOCK_DAMAGED);
+    damaged(&stream, "plain length is 0 or above 4 MiB");
 }
 
 #[test]
 fn word_length_in_the_table_layout() {
     let counts = |longest: usize| [vec![1; longest - 1], vec![2]].concat();
     accepted(coded_block(Layout::Table, &counts(11)));
-    refused(coded_block(Layout::Table, &counts(12)), "a table's length exceeds 11");
-
-    // Words that are too long also derail the decoding, so only the cause shows which check fired.
-    let error = huffio::decompress(&frame(&[coded_block(Layout::Table, &counts(12))])).unwrap_err();
-    assert!(error.to_string().contains("a code word of over 11 bits"), "{error}");
+    refused(coded_block(Layout::Table, &counts(12)), LONG_WORD);
 }
 
 #[test]
 fn codes_that_are_no_use() {
     for layout in Layout::BOTH {
-        refused(coded_block(layout, &[0, 0, 0, 0, 0, 0, 0, 256]), "all 256 values have 8 bits");
+        refused(coded_block(layout, &[0, 0, 0, 0, 0, 0, 0, 256]), FLAT_CODE);
         for counts in [&[1][..], &[3], &[1, 1], &[1, 3], &[0, 0, 0, 0, 0, 0, 0, 0, 256]] {
-            refused(coded_block(layout, counts), "the code is not complete");
+            refused(coded_block(layout, counts), INCOMPLETE);
         }
     }
 }
@@ -84,26 +102,23 @@ fn number_of_planes() {
     };
     accepted(planes(2, 6));
     accepted(planes(255, 512));
-    refused(planes(0, 6), "the number of planes is out of range");
-    refused(planes(1, 6), "the number of planes is out of range");
-    refused(
-        Block { payload: vec![7, 1, 7], ..planes(2, 6) },
-        "the number of planes is out of range",
-    );
+    refused(planes(0, 6), PLANES);
+    refused(planes(1, 6), PLANES);
+    refused(Block { payload: vec![7, 1, 7], ..planes(2, 6) }, PLANES);
 }
 
 #[test]
 fn number_of_groups() {
     accepted(dictionary_block(vec![0; 256], 30, 600));
-    refused(dictionary_block(vec![0; 257], 30, 600), "there are more than 256 groups");
+    refused(dictionary_block(vec![0; 257], 30, 600), GROUPS);
 }
 
 #[test]
 fn number_of_entries() {
     accepted(dictionary_block(vec![16; 65_536], 12, 65_536));
     let one_more = [vec![16; 65_536], vec![0]].concat();
-    refused(dictionary_block(one_more, 12, 65_537), "the number of entries is out of range");
-    refused(dictionary_block(vec![3; 8], 255, 7), "the number of entries is out of range");
+    refused(dictionary_block(one_more, 12, 65_537), ENTRIES);
+    refused(dictionary_block(vec![3; 8], 255, 7), ENTRIES);
 }
 
 #[test]
@@ -111,7 +126,7 @@ fn length_of_an_entry() {
     for len in [15, 16, 17, 31, 32, 33, 254, 255] {
         accepted(dictionary_block(vec![1; 4], len, 200));
     }
-    refused(dictionary_block(vec![1; 4], 256, 200), "an entry is longer than 255 bytes");
+    refused(dictionary_block(vec![1; 4], 256, 200), LONG_ENTRY);
 }
 
 #[test]
@@ -121,7 +136,7 @@ fn length_of_all_entries() {
         Dictionary { entries, index_sizes: vec![0; 2], symbols: vec![0; 2] }.block(&mut Rng::new(2))
     };
     accepted(with_unused_entry(200));
-    refused(with_unused_entry(201), "the entries are longer than the block");
+    refused(with_unused_entry(201), LONG_ENTRIES);
 }
 
 /// Twenty symbols of one group, in a dictionary whose first entry is `aaaa`. The second has `shared`
@@ -142,12 +157,12 @@ fn two_entry_block(shared: u8, index_sizes: [u8; 2], group: u8, len: usize) -> B
 #[test]
 fn shared_length() {
     accepted(two_entry_block(4, [0, 0], 1, 5));
-    refused(two_entry_block(5, [0, 0], 1, 6), "an entry shares more than there is");
+    refused(two_entry_block(5, [0, 0], 1, 6), SHARED);
 }
 
 #[test]
 fn groups_are_full_and_exist() {
     accepted(two_entry_block(4, [0, 0], 0, 4));
-    refused(two_entry_block(4, [0, 1], 0, 4), "a group is not full");
-    refused(two_entry_block(4, [0, 0], 2, 5), "there is no such group");
+    refused(two_entry_block(4, [0, 1], 0, 4), PART_GROUP);
+    refused(two_entry_block(4, [0, 0], 2, 5), NO_GROUP);
 }

@@ -1,9 +1,9 @@
 //! Cuts, flipped bits, and blocks that are lost, repeated or swapped.
 
 use std::collections::BTreeSet;
-use std::io::{Read, Write};
+use std::io::{BufWriter, Read, Write};
 
-use huffio::{DecodeOptions, Decoder, Decompressor, Error, Kernel};
+use huffio::{DecodeOptions, Decoder, Decompressor, Error, Kernel, write};
 
 use crate::data::{Rng, noise, text};
 use crate::support::*;
@@ -131,6 +131,23 @@ fn no_unchecked_byte_is_left_in_the_callers_buffer() {
     let mut buf = [0; 200];
     assert!(Decoder::new(&frame[..]).read(&mut buf).is_err());
     assert_eq!(buf, [0; 200]);
+}
+
+#[test]
+fn the_blocks_before_damage_are_flushed() {
+    let plain = text(4000, 7);
+    let frame = compress(&plain, &blocks_of(1000));
+    let last = &blocks(&frame)[3];
+    for at in [last.bytes.start, last.bytes.start + last.header_len - 1] {
+        let mut damaged = frame.clone();
+        damaged[at] ^= 0x80;
+        for write_len in [1, 700, frame.len()] {
+            let mut decoder = write::Decoder::new(BufWriter::new(Vec::new()));
+            let written = damaged.chunks(write_len).try_for_each(|piece| decoder.write_all(piece));
+            inner(written.and_then(|()| decoder.flush()).unwrap_err());
+            assert!(*decoder.get_ref().get_ref() == plain[..3000]);
+        }
+    }
 }
 
 #[test]

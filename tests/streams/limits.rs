@@ -1,6 +1,6 @@
 //! Limits on the output. Those on memory are in `tests/memory.rs`.
 
-use huffio::Error;
+use huffio::{Decompressor, Error};
 
 use crate::data::text;
 use crate::support::*;
@@ -36,4 +36,16 @@ fn decompress_refuses_more_than_2_gib_at_once() {
     let error = huffio::decompress(&stream).unwrap_err();
     assert!(matches!(error, Error::OutputLimit { limit: 0x8000_0000, .. }));
     assert!(error.to_string().contains("max_output"));
+}
+
+#[test]
+fn max_output_bounds_the_work_on_a_cut_stream_that_states_much() {
+    let frame = compress(&vec![0; 4 * MIB], &blocks_of(4 * MIB));
+    let mut stream = frame.repeat(512);
+    stream.pop();
+    // Had any block been decoded, this would be the error.
+    stream[blocks(&frame)[0].bytes.start + 7] ^= 1;
+    let error = Decompressor::new(threads(1).max_output(1 << 30)).decompress(&stream).unwrap_err();
+    assert!(matches!(error, Error::OutputLimit { .. }), "{error}");
+    assert!(matches!(huffio::decompressed_len(&stream), Err(Error::Truncated { .. })));
 }

@@ -10,7 +10,11 @@ mod faults;
 mod flow;
 mod frames;
 mod limits;
+#[cfg(feature = "rayon")]
+mod pools;
 mod round_trip;
+#[cfg(feature = "rayon")]
+mod scheduler;
 mod seek;
 mod slices;
 mod support;

@@ -139,17 +139,55 @@ fn damage_that_threads_find_ahead_is_forgotten_by_a_seek() {
     assert!(read_up_to(&mut decoder, MIB) == plain[block.plain.end..]);
 }
 
+/// A reader whose seeks stop at its end, or that cannot tell where that is.
+struct Quirky<'a> {
+    cursor: Cursor<&'a [u8]>,
+    knows_end: bool,
+}
+
+impl Read for Quirky<'_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        self.cursor.read(buf)
+    }
+}
+
+impl Seek for Quirky<'_> {
+    fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
+        if matches!(from, SeekFrom::End(_)) && !self.knows_end {
+            return Err(ErrorKind::Unsupported.into());
+        }
+        let position = self.cursor.seek(from)?.min(self.cursor.get_ref().len() as u64);
+        self.cursor.seek(SeekFrom::Start(position))
+    }
+}
+
 #[test]
 fn a_seek_into_a_cut_fails_and_keeps_the_position() {
-    let plain = text(3000, 8);
-    let frame = compress_flushed(plain.chunks(1000), &EncodeOptions::default());
-    for len in (blocks(&frame)[1].bytes.end..frame.len()).rev() {
-        let mut decoder = Decoder::new(Cursor::new(&frame[..len]));
+    fn check(source: impl Read + Seek, len: usize, plain: &[u8]) {
+        let mut decoder = Decoder::new(source);
         assert_eq!(read_up_to(&mut decoder, 10), plain[..10]);
-        let error = inner(decoder.seek(SeekFrom::End(0)).unwrap_err());
-        assert!(matches!(error, Error::Truncated { offset, .. } if offset == len as u64));
+        for from in [SeekFrom::End(0), SeekFrom::Start(3000)] {
+            let error = inner(decoder.seek(from).unwrap_err());
+            assert!(matches!(error, Error::Truncated { offset, .. } if offset == len as u64));
+        }
         assert_eq!(read_up_to(&mut decoder, 1990), plain[10..2000]);
     }
+    let plain = text(3000, 8);
+    let frame = compress_flushed(plain.chunks(1000), &EncodeOptions::default());
+    for len in blocks(&frame)[1].bytes.end..frame.len() {
+        check(Cursor::new(&frame[..len]), len, &plain);
+        check(Cursor::new(&frame).take(len as u64), len, &plain);
+        check(Quirky { cursor: Cursor::new(&frame[..len]), knows_end: true }, len, &plain);
+    }
+}
+
+#[test]
+fn seeks_need_no_reader_that_knows_its_end() {
+    let plain = text(3000, 8);
+    let frame = compress_flushed(plain.chunks(1000), &EncodeOptions::default());
+    let mut decoder = Decoder::new(Quirky { cursor: Cursor::new(&frame), knows_end: false });
+    assert_eq!(decoder.seek(SeekFrom::End(-5)).unwrap(), 2995);
+    assert_eq!(read_up_to(&mut decoder, 9), plain[2995..]);
 }
 
 #[test]

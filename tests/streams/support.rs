@@ -12,7 +12,7 @@ pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
 
 /// The plain bytes that a stream decoder decodes alone, before its threads join in.
-pub const THREADS_DELAY: usize = MIB;
+pub const THREADS_DELAY: usize = 512 * KIB;
 
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 

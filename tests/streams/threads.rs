@@ -1,6 +1,8 @@
 //! Any thread count gives the same bytes and the same errors, with or without `rayon`.
 
-use huffio::{Decompressor, EncodeOptions, Error};
+use std::io::Read;
+
+use huffio::{Decoder, Decompressor, EncodeOptions, Error};
 
 use crate::data::{mixed, text};
 use crate::round_trip::assert_round_trip;
@@ -62,15 +64,21 @@ fn an_error_that_is_found_late_still_comes_first() {
     }
 }
 
-#[cfg(feature = "rayon")]
 #[test]
-fn a_caller_inside_a_pool_of_any_size_finishes() {
-    let plain = mixed(2 * MIB, 100 * KIB, 4);
-    let frame = huffio::compress(&plain);
-    for size in [1, 6] {
-        rayon::ThreadPoolBuilder::new().num_threads(size).build().unwrap().install(|| {
-            assert!(assert_round_trip(&plain, &EncodeOptions::default().threads(6), MIB) == frame);
-            assert!(decode_every_way(&frame, &threads(6)).plain == plain);
-        });
+fn a_large_read_takes_several_blocks_and_stops_at_damage() {
+    let plain = text(THREADS_DELAY + 3 * MIB, 6);
+    let mut frame = compress(&plain, &blocks_of(100 * KIB));
+    for len in [512 * KIB, MIB + 1, 16 * MIB] {
+        assert!(read_in_pieces(Decoder::with_options(&frame[..], threads(2)), len) == plain);
     }
+    let bad = &blocks(&frame)[25];
+    frame[bad.bytes.start + bad.header_len - 1] ^= 1;
+    let (mut decoder, mut buf) = (Decoder::with_options(&frame[..], threads(2)), vec![0; 16 * MIB]);
+    let mut filled = 0;
+    while let Ok(len @ 1..) = decoder.read(&mut buf[filled..]) {
+        filled += len;
+    }
+    assert!(buf[..filled] == plain[..bad.plain.start]);
+    assert!(buf[bad.plain.clone()].iter().all(|&byte| byte == 0));
+    assert!(matches!(inner(decoder.read(&mut buf).unwrap_err()), Error::ChecksumMismatch { .. }));
 }

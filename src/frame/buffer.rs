@@ -1,14 +1,16 @@
 //! A queue of bytes in one allocation.
 
-use std::io::{self, Read};
-use std::vec::Vec;
+use alloc::vec::Vec;
+
+/// The least that a buffer allocates: enough for any header.
+const MIN_CAPACITY: usize = 16;
 
 /// The most that a buffer allocates beyond what it is asked for.
 const MAX_SLACK: usize = 256 << 10;
 
-/// Bytes are added at the back and consumed from the front. Memory is zeroed once, and reused.
+/// Bytes are added at the back and consumed from the front. Memory is zeroed once at most.
 #[derive(Default)]
-pub(super) struct Buffer {
+pub(crate) struct Buffer {
     bytes: Vec<u8>,
     start: usize,
     end: usize,
@@ -16,37 +18,33 @@ pub(super) struct Buffer {
 
 impl Buffer {
     #[inline]
-    pub(super) fn filled(&self) -> &[u8] {
+    pub(crate) fn filled(&self) -> &[u8] {
         &self.bytes[self.start..self.end]
     }
 
     #[inline]
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.end - self.start
     }
 
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.start == self.end
     }
 
-    pub(super) fn capacity(&self) -> usize {
-        self.bytes.capacity()
-    }
-
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         (self.start, self.end) = (0, 0);
     }
 
     /// Drops `len` bytes from the front, or all if there are fewer.
     #[inline]
-    pub(super) fn consume(&mut self, len: usize) {
+    pub(crate) fn consume(&mut self, len: usize) {
         self.start += len.min(self.len());
     }
 
     /// Consumes bytes into `out`, and returns how many.
     #[inline]
-    pub(super) fn consume_into(&mut self, out: &mut [u8]) -> usize {
+    pub(crate) fn consume_into(&mut self, out: &mut [u8]) -> usize {
         let len = out.len().min(self.len());
         out[..len].copy_from_slice(&self.filled()[..len]);
         self.start += len;
@@ -54,7 +52,7 @@ impl Buffer {
     }
 
     /// Moves the front so that `len` bytes are left, if the buffer still has them all.
-    pub(super) fn keep_last(&mut self, len: u64) -> bool {
+    pub(crate) fn keep_last(&mut self, len: u64) -> bool {
         let has_them = len <= self.end as u64;
         if has_them {
             self.start = self.end - len as usize;
@@ -63,7 +61,13 @@ impl Buffer {
     }
 
     /// The `len` bytes behind the back. [`commit`](Self::commit) adds them once they are written.
-    pub(super) fn space(&mut self, len: usize) -> &mut [u8] {
+    pub(crate) fn space(&mut self, len: usize) -> &mut [u8] {
+        if self.is_empty() && len > self.bytes.capacity().max(MIN_CAPACITY) {
+            // Fresh pages come zeroed, so those that are never written are never touched.
+            let slack = (self.bytes.capacity() / 8).min(MAX_SLACK);
+            *self = Self::default();
+            self.bytes = alloc::vec![0; len + slack];
+        }
         self.reserve(len);
         if self.bytes.len() < self.end + len {
             self.bytes.resize(self.end + len, 0);
@@ -71,38 +75,27 @@ impl Buffer {
         &mut self.bytes[self.end..][..len]
     }
 
-    pub(super) fn commit(&mut self, len: usize) {
+    pub(crate) fn commit(&mut self, len: usize) {
         self.end += len;
     }
 
-    #[inline]
-    pub(super) fn extend(&mut self, bytes: &[u8]) {
+    pub(crate) fn extend(&mut self, bytes: &[u8]) {
         self.reserve(bytes.len());
-        self.bytes.truncate(self.end);
-        self.bytes.extend_from_slice(bytes);
+        let (over, beyond) = bytes.split_at(bytes.len().min(self.bytes.len() - self.end));
+        self.bytes[self.end..][..over.len()].copy_from_slice(over);
+        self.bytes.extend_from_slice(beyond);
         self.end += bytes.len();
     }
 
-    /// Adds what one `read` of at most `len` bytes gives.
-    pub(super) fn read_from(&mut self, reader: &mut impl Read, len: usize) -> io::Result<usize> {
-        let read = reader.read(self.space(len))?;
-        if read > len {
-            return Err(io::Error::other("the reader claims more bytes than its buffer holds"));
-        }
-        self.commit(read);
-        Ok(read)
-    }
-
     /// Moves the bytes to the front of the allocation, and makes room for `len` more.
-    #[inline]
     fn reserve(&mut self, len: usize) {
         if self.start > 0 {
             self.bytes.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.len());
         }
-        let needed = self.end + len;
-        if needed > self.capacity() {
-            let capacity = (2 * self.capacity()).clamp(needed, needed + MAX_SLACK);
+        let (needed, capacity) = (self.end + len, self.bytes.capacity());
+        if needed > capacity {
+            let capacity = (2 * capacity).clamp(needed.max(MIN_CAPACITY), needed + MAX_SLACK);
             self.bytes.reserve_exact(capacity - self.bytes.len());
         }
     }

@@ -1,23 +1,23 @@
-//! The buffers of a frame that is being written.
+//! The state machine of a frame that is being written.
 
-use std::io::{self, Read};
-use std::mem;
-use std::vec::Vec;
+use alloc::vec::Vec;
+use core::mem;
 
 use super::buffer::Buffer;
-use super::pipeline::{Job, Pipeline};
-use crate::frame::header::{EndMark, MAGIC};
-use crate::frame::span::SpanEncoder;
+use super::header::{EndMark, MAGIC};
+use super::span::SpanEncoder;
+use crate::error::Error;
 use crate::options::EncodeOptions;
+use crate::threads::{self, Job, Pipeline};
 
-/// The size of the first read from a source. Later ones grow with the stream.
-const FIRST_READ_LEN: usize = 4 << 10;
+/// The first space that is offered for input. Later ones grow with the stream.
+const FIRST_SPACE_LEN: usize = 4 << 10;
 
 /// Takes plain bytes and gives the bytes of one frame.
 ///
 /// Input may be added only when [`output`](Self::output) has just been empty. That bounds the
 /// memory, and lets a writer fail before it has taken anything.
-pub(super) struct Encoding {
+pub(crate) struct Encoding {
     options: EncodeOptions,
     encoder: SpanEncoder,
     /// The span that is being gathered.
@@ -27,6 +27,7 @@ pub(super) struct Encoding {
     /// Compressed bytes to pass on. They come before those in the pipeline.
     ready: Buffer,
     phase: Phase,
+    /// Made when the first span is full, if other threads can help.
     pipeline: Option<Pipeline<SpanJob>>,
     spare_jobs: Vec<SpanJob>,
 }
@@ -51,23 +52,18 @@ struct SpanJob {
 
 impl Job for SpanJob {
     type Coder = SpanEncoder;
+    const PER_THREAD: usize = 2;
 
     fn run(&mut self, encoder: &mut SpanEncoder) {
-        append_blocks(encoder, self.span.filled(), self.position, &mut self.blocks);
+        encoder.append(self.span.filled(), self.position, &mut self.blocks);
         self.span.clear();
     }
 }
 
-fn append_blocks(encoder: &mut SpanEncoder, span: &[u8], position: u64, out: &mut Buffer) {
-    let len = encoder.encode_in_room(span, position, out.space(SpanEncoder::room(span.len())));
-    out.commit(len);
-}
-
 impl Encoding {
-    pub(super) fn new(options: EncodeOptions) -> Self {
+    pub(crate) fn new(options: EncodeOptions) -> Self {
         let mut ready = Buffer::default();
         ready.extend(&MAGIC);
-        let threads = options.threads.count();
         Self {
             encoder: SpanEncoder::new(&options),
             options,
@@ -75,34 +71,34 @@ impl Encoding {
             position: 0,
             ready,
             phase: Phase::Open,
-            pipeline: (threads > 1).then(|| Pipeline::new(threads)),
+            pipeline: None,
             spare_jobs: Vec::new(),
         }
     }
 
-    pub(super) fn options(&self) -> &EncodeOptions {
+    pub(crate) fn options(&self) -> &EncodeOptions {
         &self.options
     }
 
     /// Whether [`finish`](Self::finish) has been called.
     #[inline]
-    pub(super) fn is_finished(&self) -> bool {
+    pub(crate) fn is_finished(&self) -> bool {
         matches!(self.phase, Phase::Ending | Phase::Ended)
     }
 
     /// Whether a span is part gathered, in which case no output is due.
     #[inline]
-    pub(super) fn is_gathering(&self) -> bool {
+    pub(crate) fn is_gathering(&self) -> bool {
         !self.staged.is_empty()
     }
 
     /// Takes bytes from the front of `plain`, up to the end of a span, and returns how many.
     #[inline]
-    pub(super) fn accept(&mut self, plain: &[u8]) -> usize {
+    pub(crate) fn accept(&mut self, plain: &[u8]) -> usize {
         let span_len = self.encoder.span_len();
         let plain = &plain[..plain.len().min(span_len - self.staged.len())];
-        if plain.len() == span_len && self.pipeline.is_none() {
-            append_blocks(&mut self.encoder, plain, self.position, &mut self.ready);
+        if plain.len() == span_len && !self.shares() {
+            self.encoder.append(plain, self.position, &mut self.ready);
             self.position += span_len as u64;
         } else {
             self.staged.extend(plain);
@@ -113,33 +109,35 @@ impl Encoding {
         plain.len()
     }
 
-    /// Takes what one `read` gives, and finishes at the end of the source.
-    pub(super) fn read_from(&mut self, source: &mut impl Read) -> io::Result<()> {
-        let span_len = self.encoder.span_len();
-        let mut len = span_len - self.staged.len();
+    /// Where a source can put plain bytes, for [`commit`](Self::commit) to take. It is not empty.
+    pub(crate) fn space(&mut self) -> &mut [u8] {
+        let mut len = self.encoder.span_len() - self.staged.len();
         if self.position == 0 {
-            len = len.min(self.staged.len().max(FIRST_READ_LEN));
+            len = len.min(self.staged.len().max(FIRST_SPACE_LEN));
         }
-        if self.staged.read_from(source, len)? == 0 {
-            self.finish();
-        } else if self.staged.len() == span_len {
+        self.staged.space(len)
+    }
+
+    /// Takes the first `len` bytes of the last [`space`](Self::space).
+    pub(crate) fn commit(&mut self, len: usize) {
+        self.staged.commit(len);
+        if self.staged.len() == self.encoder.span_len() {
             self.end_span();
         }
-        Ok(())
     }
 
     /// Makes all input so far come out.
-    pub(super) fn flush(&mut self) {
+    pub(crate) fn flush(&mut self) {
         self.cut(Phase::Flushing);
     }
 
     /// Makes all input so far come out, and then the end mark.
-    pub(super) fn finish(&mut self) {
+    pub(crate) fn finish(&mut self) {
         self.cut(Phase::Ending);
     }
 
     /// The compressed bytes that are due, of which the caller consumes what it passes on.
-    pub(super) fn output(&mut self) -> io::Result<&mut Buffer> {
+    pub(crate) fn output(&mut self) -> Result<&mut Buffer, Error> {
         self.options.symbols.check()?;
         if self.ready.is_empty()
             && let Some(pipeline) = &mut self.pipeline
@@ -167,7 +165,7 @@ impl Encoding {
     }
 
     /// What is left of the last [`output`](Self::output).
-    pub(super) fn ready(&mut self) -> &mut Buffer {
+    pub(crate) fn ready(&mut self) -> &mut Buffer {
         &mut self.ready
     }
 
@@ -180,20 +178,24 @@ impl Encoding {
         }
     }
 
+    /// Whether the next span goes to the pipeline. A lone span that the caller waits for does not.
+    fn shares(&self) -> bool {
+        self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.is_empty())
+            || self.phase == Phase::Open && threads::count(self.options.threads.0) > 1
+    }
+
     fn end_span(&mut self) {
         let position = self.position;
         self.position += self.staged.len() as u64;
-        match &mut self.pipeline {
-            // A lone span that the caller waits for gains nothing from another thread.
-            Some(pipeline) if self.phase == Phase::Open || !pipeline.is_empty() => {
-                let mut job = SpanJob { position, ..self.spare_jobs.pop().unwrap_or_default() };
-                mem::swap(&mut job.span, &mut self.staged);
-                pipeline.push(job, || SpanEncoder::new(&self.options));
-            }
-            _ => {
-                append_blocks(&mut self.encoder, self.staged.filled(), position, &mut self.ready);
-                self.staged.clear();
-            }
+        if self.shares() {
+            let mut job = SpanJob { position, ..self.spare_jobs.pop().unwrap_or_default() };
+            mem::swap(&mut job.span, &mut self.staged);
+            let pipeline =
+                self.pipeline.get_or_insert_with(|| Pipeline::new(self.options.threads.0));
+            pipeline.push(job, || SpanEncoder::new(&self.options));
+        } else {
+            self.encoder.append(self.staged.filled(), position, &mut self.ready);
+            self.staged.clear();
         }
     }
 }
