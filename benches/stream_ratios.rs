@@ -1,14 +1,18 @@
-//! Prints the ratios of `docs/streams.md`: adapters to slices, two threads to one, and ten times
-//! the input to once. An argument names a file to repeat in place of the made-up text.
+//! Prints the ratios of `docs/streams.md`. `--threads`, `--scaling` and `--tiny` each choose one
+//! table, and another argument names a file to repeat in place of the made-up text.
 
 #[path = "../tests/streams/heap.rs"]
 mod heap;
 #[path = "streams/ways.rs"]
 mod ways;
 
+use std::hint::black_box;
+use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::time::Instant;
 use std::{env, fs, thread};
 
+use huffio::{Decoder, Encoder};
+use serde_json::{Value, json};
 use ways::{Run, Sample, Way};
 
 const LEN: usize = 16_000_000;
@@ -76,7 +80,53 @@ fn scaling(title: &str, ways: &[Way], once: &Sample, tenfold: &Sample) {
     }
 }
 
+/// Races calls made straight on an adapter against the same through a `BufWriter` or `BufReader`.
+fn tiny_calls(text: &[u8]) {
+    let text = String::from_utf8_lossy(&text[..text.len().min(400_000)]);
+    let record = |(id, word)| json!({ "id": id, "word": word, "tags": ["a", true, null] });
+    let records: Value = text.split_whitespace().enumerate().map(record).collect();
+    let frame = huffio::compress(records.to_string().as_bytes());
+    let (encoder, decoder) = (|| Encoder::new(io::sink()), || Decoder::new(&frame[..]));
+
+    fn to_json(records: &Value, mut writer: impl Write) {
+        serde_json::to_writer(&mut writer, records).unwrap();
+        writer.flush().unwrap();
+    }
+    fn from_json(reader: impl Read) {
+        black_box(serde_json::from_reader::<_, Value>(reader).unwrap());
+    }
+    fn words(mut reader: impl Read) {
+        let mut word = [0; 4];
+        while reader.read_exact(&mut word).is_ok() {
+            black_box(u32::from_le_bytes(word));
+        }
+    }
+    fn bytes(reader: impl Read) {
+        #[allow(clippy::unbuffered_bytes, reason = "this measures what a buffer is worth")]
+        black_box(reader.bytes().map(|byte| u64::from(byte.unwrap())).sum::<u64>());
+    }
+    let mut runs: [Run<'_>; 8] = [
+        Box::new(|| to_json(&records, encoder())),
+        Box::new(|| to_json(&records, BufWriter::new(encoder()))),
+        Box::new(|| from_json(decoder())),
+        Box::new(|| from_json(BufReader::new(decoder()))),
+        Box::new(|| words(decoder())),
+        Box::new(|| words(BufReader::new(decoder()))),
+        Box::new(|| bytes(decoder())),
+        Box::new(|| bytes(BufReader::new(decoder()))),
+    ];
+    println!("\n{:24} of the speed through a buffer", "Tiny calls");
+    let names =
+        ["serde_json::to_writer", "serde_json::from_reader", "read_exact, 4 bytes", "bytes()"];
+    for (name, pair) in names.iter().zip(race(&mut runs, 9).chunks(2)) {
+        println!("{name:24} {:.2}x", pair[1] / pair[0]);
+    }
+}
+
 fn main() {
+    let tables =
+        ["--threads", "--scaling", "--tiny"].map(|flag| env::args().any(|arg| arg == flag));
+    let [threads, scales, tiny] = if tables.contains(&true) { tables } else { [true; 3] };
     let text = match env::args().skip(1).find(|arg| !arg.starts_with("--")) {
         Some(path) => fs::read(&path).unwrap_or_else(|error| panic!("{path}: {error}")),
         None => ways::text(LEN),
@@ -87,7 +137,15 @@ fn main() {
     }
     let repeated = |len| text.iter().copied().cycle().take(len).collect::<Vec<_>>();
     let sample = Sample::new(repeated(LEN));
-    adapters_and_threads(&sample);
+    if threads {
+        adapters_and_threads(&sample);
+    }
+    if tiny {
+        tiny_calls(&sample.plain);
+    }
+    if !scales {
+        return;
+    }
 
     let adapters = [&Way::ENCODING[1..], &Way::DECODING[1..3]].concat();
     scaling("16 MB", &adapters, &sample, &Sample::new(repeated(10 * LEN)));

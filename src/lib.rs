@@ -46,6 +46,7 @@
 //! |---|---|---|
 //! | `std` | Yes | The `std::io` adapters, and run-time detection of the CPU. Without it, slices and code books work on `alloc` |
 //! | `rayon` | No | More than one thread, for [`EncodeOptions::threads`] and [`DecodeOptions::threads`] |
+//! | `tokio` | No | `tokio::Encoder` and `tokio::Decoder`, for `AsyncWrite` and `AsyncRead` |
 
 #![no_std]
 #![deny(unsafe_code)]
@@ -70,6 +71,8 @@ mod stream;
 mod symbols;
 #[cfg(feature = "std")]
 mod threads;
+#[cfg(feature = "tokio")]
+pub mod tokio;
 
 pub use bits::{BitOrder, BitReader, BitWriter, ByteSink, ByteSource, Code};
 pub use book::{CodeBook, CodeBookBuilder, DecodeIter, Listing, LoadSymbol, SaveSymbol, Stats};

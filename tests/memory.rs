@@ -37,6 +37,7 @@ fn memory_is_bounded() {
     a_small_stream_holds_little();
     stated_sizes_drive_no_allocation();
     warm_slice_coders_allocate_nothing();
+    an_adapter_that_is_reset_allocates_nothing();
     a_decoder_holds_64_mib(&[Symbols::Bytes]);
     the_largest_blocks_of_words_keep_to_the_limits();
     #[cfg(feature = "rayon")]
@@ -155,6 +156,25 @@ fn warm_slice_coders_allocate_nothing() {
         round_trips();
         assert_holds_at_most(0, &what, round_trips);
     }
+}
+
+fn an_adapter_that_is_reset_allocates_nothing() {
+    let plain = data::mixed(600_000, 40_000, 11);
+    let frame = huffio::compress(&plain);
+    let mut writers = (Encoder::new(io::sink()), write::Decoder::new(io::sink()));
+    let mut readers = (read::Encoder::new(&plain[..]), Decoder::new(&frame[..]));
+    let mut code_and_reset = || {
+        plain.chunks(100).for_each(|piece| writers.0.write_all(piece).unwrap());
+        frame.chunks(100).for_each(|piece| writers.1.write_all(piece).unwrap());
+        io::copy(&mut readers.0, &mut io::sink()).unwrap();
+        io::copy(&mut readers.1, &mut io::sink()).unwrap();
+        writers.0.reset(io::sink()).unwrap();
+        writers.1.reset(io::sink()).unwrap();
+        readers.0.reset(&plain);
+        readers.1.reset(&frame);
+    };
+    code_and_reset();
+    assert_holds_at_most(0, "a second stream", code_and_reset);
 }
 
 /// The largest blocks, between many of the largest that threads share.

@@ -51,6 +51,18 @@ impl Buffer {
         len
     }
 
+    /// Fills all of `out`, if there are bytes enough. With a constant length, this is a few moves.
+    #[inline]
+    pub(crate) fn try_consume_into(&mut self, out: &mut [u8]) -> bool {
+        let end = self.start + out.len();
+        match self.bytes.get(self.start..end) {
+            Some(bytes) if end <= self.end => out.copy_from_slice(bytes),
+            _ => return false,
+        }
+        self.start = end;
+        true
+    }
+
     /// Moves the front so that `len` bytes are left, if the buffer still has them all.
     pub(crate) fn keep_last(&mut self, len: u64) -> bool {
         let has_them = len <= self.end as u64;
@@ -77,6 +89,18 @@ impl Buffer {
 
     pub(crate) fn commit(&mut self, len: usize) {
         self.end += len;
+    }
+
+    /// Adds `bytes` if they stop short of the end of what earlier calls have used or zeroed.
+    #[inline]
+    pub(crate) fn try_extend(&mut self, bytes: &[u8]) -> bool {
+        let end = self.end + bytes.len();
+        let fits = self.end <= end && end < self.bytes.len();
+        if fits {
+            self.bytes[self.end..end].copy_from_slice(bytes);
+            self.end = end;
+        }
+        fits
     }
 
     pub(crate) fn extend(&mut self, bytes: &[u8]) {

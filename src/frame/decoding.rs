@@ -85,6 +85,12 @@ impl Decoding {
         &self.options
     }
 
+    /// Starts a new stream, and keeps the memory.
+    pub(crate) fn reset(&mut self) {
+        self.restart(Parser::new(&self.options), None, 0);
+        (self.need, self.failure) = (0, None);
+    }
+
     /// The checked bytes that are next, of which the caller consumes what it passes on.
     #[inline]
     pub(crate) fn plain(&mut self) -> &mut Buffer {
@@ -96,7 +102,12 @@ impl Decoding {
         self.parser.plain_offset() - self.plain.len() as u64 + self.skip
     }
 
-    /// The offset of the next byte of input, after [`Step::NeedInput`] or [`Step::Done`].
+    /// The offset of the first byte that is not yet decoded.
+    pub(crate) fn offset(&self) -> u64 {
+        self.parser.offset()
+    }
+
+    /// The offset of the next byte of input.
     pub(crate) fn input_offset(&self) -> u64 {
         self.parser.offset() + self.input.len() as u64
     }

@@ -13,6 +13,9 @@ use crate::threads::{self, Job, Pipeline};
 /// The first space that is offered for input. Later ones grow with the stream.
 const FIRST_SPACE_LEN: usize = 4 << 10;
 
+/// Below this length, a write costs more in calls than in copying.
+const SMALL_WRITE_LEN: usize = 512;
+
 /// Takes plain bytes and gives the bytes of one frame.
 ///
 /// Input may be added only when [`output`](Self::output) has just been empty. That bounds the
@@ -26,6 +29,8 @@ pub(crate) struct Encoding {
     position: u64,
     /// Compressed bytes to pass on. They come before those in the pipeline.
     ready: Buffer,
+    /// All the bytes that have entered `ready`.
+    produced: u64,
     phase: Phase,
     /// Made when the first span is full, if other threads can help.
     pipeline: Option<Pipeline<SpanJob>>,
@@ -70,6 +75,7 @@ impl Encoding {
             staged: Buffer::default(),
             position: 0,
             ready,
+            produced: MAGIC.len() as u64,
             phase: Phase::Open,
             pipeline: None,
             spare_jobs: Vec::new(),
@@ -78,6 +84,28 @@ impl Encoding {
 
     pub(crate) fn options(&self) -> &EncodeOptions {
         &self.options
+    }
+
+    /// Starts a new frame, and keeps the memory.
+    pub(crate) fn reset(&mut self) {
+        while let Some(mut job) = self.pipeline.as_mut().and_then(|p| p.pop(&mut self.encoder)) {
+            job.blocks.clear();
+            self.spare_jobs.push(job);
+        }
+        self.staged.clear();
+        self.ready.clear();
+        self.ready.extend(&MAGIC);
+        (self.position, self.produced, self.phase) = (0, MAGIC.len() as u64, Phase::Open);
+    }
+
+    /// The plain bytes taken.
+    pub(crate) fn total_in(&self) -> u64 {
+        self.position + self.staged.len() as u64
+    }
+
+    /// The compressed bytes passed on.
+    pub(crate) fn total_out(&self) -> u64 {
+        self.produced - self.ready.len() as u64
     }
 
     /// Whether [`finish`](Self::finish) has been called.
@@ -92,19 +120,29 @@ impl Encoding {
         !self.staged.is_empty()
     }
 
-    /// Takes bytes from the front of `plain`, up to the end of a span, and returns how many.
+    /// Takes all of `plain` if that is a mere copy, which needs no call to [`output`](Self::output).
     #[inline]
+    pub(crate) fn try_gather(&mut self, plain: &[u8]) -> bool {
+        // `accept` never uses more of `staged` than a span, so this cannot complete one.
+        self.is_gathering() && self.staged.try_extend(plain)
+    }
+
+    /// Takes bytes from the front of `plain`, up to the end of a span, and returns how many.
     pub(crate) fn accept(&mut self, plain: &[u8]) -> usize {
-        let span_len = self.encoder.span_len();
-        let plain = &plain[..plain.len().min(span_len - self.staged.len())];
-        if plain.len() == span_len && !self.shares() {
-            self.encoder.append(plain, self.position, &mut self.ready);
-            self.position += span_len as u64;
-        } else {
-            self.staged.extend(plain);
-            if self.staged.len() == span_len {
-                self.end_span();
-            }
+        let left = self.encoder.span_len() - self.staged.len();
+        let plain = &plain[..plain.len().min(left)];
+        if plain.len() == self.encoder.span_len() && !self.shares() {
+            self.produced += self.encoder.append(plain, self.position, &mut self.ready) as u64;
+            self.position += plain.len() as u64;
+            return plain.len();
+        }
+        if self.is_gathering() && plain.len() < SMALL_WRITE_LEN {
+            // More small writes will follow: this opens the way for `try_gather`.
+            self.staged.space(left.min(4 * SMALL_WRITE_LEN));
+        }
+        self.staged.extend(plain);
+        if plain.len() == left {
+            self.end_span();
         }
         plain.len()
     }
@@ -145,6 +183,7 @@ impl Encoding {
             let must_wait = self.phase != Phase::Open || pipeline.is_full();
             let job = if must_wait { pipeline.pop(&mut self.encoder) } else { pipeline.try_pop() };
             if let Some(mut job) = job {
+                self.produced += job.blocks.len() as u64;
                 mem::swap(&mut self.ready, &mut job.blocks);
                 self.spare_jobs.push(job);
             }
@@ -156,6 +195,7 @@ impl Encoding {
                     let mark = EndMark { total: self.position };
                     mark.write(self.ready.space(mark.len()));
                     self.ready.commit(mark.len());
+                    self.produced += mark.len() as u64;
                     self.phase = Phase::Ended;
                 }
                 Phase::Open | Phase::Ended => {}
@@ -165,6 +205,7 @@ impl Encoding {
     }
 
     /// What is left of the last [`output`](Self::output).
+    #[inline]
     pub(crate) fn ready(&mut self) -> &mut Buffer {
         &mut self.ready
     }
@@ -194,7 +235,8 @@ impl Encoding {
                 self.pipeline.get_or_insert_with(|| Pipeline::new(self.options.threads.0));
             pipeline.push(job, || SpanEncoder::new(&self.options));
         } else {
-            self.encoder.append(self.staged.filled(), position, &mut self.ready);
+            let len = self.encoder.append(self.staged.filled(), position, &mut self.ready);
+            self.produced += len as u64;
             self.staged.clear();
         }
     }

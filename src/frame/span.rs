@@ -109,13 +109,19 @@ impl SpanEncoder {
         encode_room(plain_len) + 2 * BlockHeader::MAX_LEN
     }
 
-    /// Like [`encode`](Self::encode), for a destination that grows.
+    /// Like [`encode`](Self::encode), for a destination that grows. Returns the length added.
     #[cfg(feature = "std")]
-    pub(super) fn append(&mut self, span: &[u8], position: u64, to: &mut super::buffer::Buffer) {
+    pub(super) fn append(
+        &mut self,
+        span: &[u8],
+        position: u64,
+        to: &mut super::buffer::Buffer,
+    ) -> usize {
         let mut out = Output::new(to.space(Self::room(span.len())));
         self.encode(span, position, &mut out).expect("a span grows by one header at most");
         let len = out.len();
         to.commit(len);
+        len
     }
 
     /// Appends the blocks of `span`, which starts `position` plain bytes into its frame.

@@ -5,7 +5,7 @@
 mod index;
 mod read_decoder;
 mod read_encoder;
-mod sink;
+pub(crate) mod sink;
 mod source;
 mod write_decoder;
 mod write_encoder;

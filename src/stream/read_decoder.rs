@@ -1,8 +1,8 @@
 //! The decoder that wraps a reader.
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::vec::Vec;
+use std::{fmt, mem};
 
 use super::index::{Entry, Index};
 use super::source::Source;
@@ -14,7 +14,8 @@ use crate::options::DecodeOptions;
 /// Reads a stream from an inner reader, and gives its plain bytes.
 ///
 /// No byte is given before its block's checksum has passed, and the inner reader is never read
-/// while there are bytes to give. It needs no `BufReader`, on either side.
+/// while there are bytes to give. It needs no `BufReader`, except around it for
+/// [`bytes`](Read::bytes), which the standard library makes faster for that type alone.
 ///
 /// Damage is `InvalidData` and a cut is `UnexpectedEof`; the [`Error`] inside has the offset. The
 /// blocks before it have then been delivered, and every later call fails too. An error from the
@@ -80,6 +81,17 @@ impl<R: Read> Decoder<R> {
         }
     }
 
+    /// The general case of a read, apart so that the common one is small enough to inline.
+    #[cold]
+    fn read_on(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        if self.decoding.plain().is_empty()
+            && let Some(len) = self.fetch(buf.len())?
+        {
+            return Ok(self.decoding.decode_into(&mut buf[..len])?);
+        }
+        Ok(self.decoding.plain().consume_into(buf))
+    }
+
     /// Appends the next plain bytes to `buf`, decoding them in place, and returns how many.
     fn append(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {
         let (start, fits) = (buf.len(), self.fetch(usize::MAX)?);
@@ -106,6 +118,28 @@ impl<R> Decoder<R> {
         &mut self.source.reader
     }
 
+    /// The number of compressed bytes that have been decoded or sought over. More may have been read.
+    pub fn total_in(&self) -> u64 {
+        self.decoding.offset()
+    }
+
+    /// The position in the plain bytes: with no seek, the number that reads have given.
+    ///
+    /// Once a read has met damage, this is where the damaged block starts.
+    pub fn total_out(&self) -> u64 {
+        self.decoding.plain_offset()
+    }
+
+    /// Drops what is buffered and any error, starts a new stream from `reader`, and returns the old
+    /// reader.
+    ///
+    /// The options and the memory are kept, and the totals go back to 0.
+    pub fn reset(&mut self, reader: R) -> R {
+        self.decoding.reset();
+        self.index = Index::new(Parser::new(self.decoding.options()));
+        mem::replace(&mut self.source, Source::new(reader)).reader
+    }
+
     /// Returns the inner reader, and drops what is buffered.
     ///
     /// With [`single_frame`](DecodeOptions::single_frame), once a read has returned 0, the reader
@@ -118,13 +152,23 @@ impl<R> Decoder<R> {
 impl<R: Read> Read for Decoder<R> {
     #[inline]
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        if self.decoding.plain().is_empty()
-            && !buf.is_empty()
-            && let Some(len) = self.fetch(buf.len())?
-        {
-            return Ok(self.decoding.decode_into(&mut buf[..len])?);
+        if self.decoding.plain().try_consume_into(buf) { Ok(buf.len()) } else { self.read_on(buf) }
+    }
+
+    #[inline]
+    fn read_exact(&mut self, buf: &mut [u8]) -> io::Result<()> {
+        /// Keeps the default `read_exact`, and its errors.
+        struct General<'a, R>(&'a mut Decoder<R>);
+        impl<R: Read> Read for General<'_, R> {
+            fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+                self.0.read_on(buf)
+            }
         }
-        Ok(self.decoding.plain().consume_into(buf))
+        if self.decoding.plain().try_consume_into(buf) {
+            Ok(())
+        } else {
+            General(self).read_exact(buf)
+        }
     }
 
     fn read_to_end(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {

@@ -1,7 +1,7 @@
 //! The encoder that wraps a reader.
 
-use std::fmt;
 use std::io::{self, BufRead, Read};
+use std::{fmt, mem};
 
 use super::source::Source;
 use crate::frame::buffer::Buffer;
@@ -63,6 +63,24 @@ impl<R> Encoder<R> {
         &mut self.source.reader
     }
 
+    /// The number of plain bytes read from the inner reader.
+    pub fn total_in(&self) -> u64 {
+        self.encoding.total_in()
+    }
+
+    /// The number of compressed bytes that reads have given.
+    pub fn total_out(&self) -> u64 {
+        self.encoding.total_out()
+    }
+
+    /// Drops what is buffered, starts a new frame from `reader`, and returns the old reader.
+    ///
+    /// The options and the memory are kept, and the totals go back to 0.
+    pub fn reset(&mut self, reader: R) -> R {
+        self.encoding.reset();
+        mem::replace(&mut self.source, Source::new(reader)).reader
+    }
+
     /// Returns the inner reader, and drops what is buffered.
     pub fn into_inner(self) -> R {
         self.source.reader
@@ -70,8 +88,13 @@ impl<R> Encoder<R> {
 }
 
 impl<R: Read> Read for Encoder<R> {
+    #[inline]
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        if buf.is_empty() { Ok(0) } else { Ok(self.fill()?.consume_into(buf)) }
+        // The first reads go the long way, which checks the options.
+        if buf.is_empty() || self.source.offset > 0 && self.encoding.ready().try_consume_into(buf) {
+            return Ok(buf.len());
+        }
+        Ok(self.fill()?.consume_into(buf))
     }
 }
 

@@ -6,6 +6,14 @@ use crate::frame::buffer::Buffer;
 
 const PRESENT: &str = "the writer is taken only as its adapter is consumed";
 
+pub(crate) fn write_zero() -> io::Error {
+    io::Error::new(io::ErrorKind::WriteZero, "the inner writer takes no more bytes")
+}
+
+pub(crate) fn already_finished() -> io::Error {
+    io::Error::other("cannot write to an encoder that has been finished")
+}
+
 /// A writer that can be moved out of an adapter that implements `Drop`.
 pub(super) struct Sink<W>(Option<W>);
 
@@ -35,10 +43,7 @@ impl<W: Write> Sink<W> {
     pub(super) fn drain(&mut self, buffer: &mut Buffer) -> io::Result<()> {
         while !buffer.is_empty() {
             match self.get_mut().write(buffer.filled()) {
-                Ok(0) => {
-                    let message = "the inner writer takes no more bytes";
-                    return Err(io::Error::new(io::ErrorKind::WriteZero, message));
-                }
+                Ok(0) => return Err(write_zero()),
                 Ok(len) => buffer.consume(len),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),

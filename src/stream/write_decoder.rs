@@ -1,7 +1,7 @@
 //! The decoder that wraps a writer.
 
-use std::fmt;
 use std::io::{self, Write};
+use std::{fmt, mem};
 
 use super::sink::Sink;
 use crate::error::Error;
@@ -54,6 +54,34 @@ impl<W: Write> Decoder<W> {
     /// The inner writer. Flush before you write to it, or your bytes may overtake decoded ones.
     pub fn get_mut(&mut self) -> &mut W {
         self.sink.get_mut()
+    }
+
+    /// The number of compressed bytes that writes have taken.
+    pub fn total_in(&self) -> u64 {
+        self.decoding.input_offset()
+    }
+
+    /// The number of plain bytes that the inner writer has taken.
+    pub fn total_out(&self) -> u64 {
+        self.decoding.plain_offset()
+    }
+
+    /// Flushes, starts a new stream on `writer`, and returns the old writer.
+    ///
+    /// The options and the memory are kept, and the totals go back to 0. As in flate2, the old
+    /// stream need not be complete: to learn of a cut, call [`try_finish`](Self::try_finish) first.
+    ///
+    /// # Errors
+    ///
+    /// The inner writer's error, or damage that no earlier call has met. The decoder then stays on
+    /// the old writer.
+    pub fn reset(&mut self, writer: W) -> io::Result<W> {
+        if self.decoding.check().is_ok() {
+            self.drain()?;
+        }
+        self.sink.flush()?;
+        self.decoding.reset();
+        Ok(mem::replace(self.get_mut(), writer))
     }
 
     /// Does what [`try_finish`](Self::try_finish) does, and returns the inner writer.

@@ -1,9 +1,9 @@
 //! The encoder that wraps a writer.
 
-use std::fmt;
 use std::io::{self, Write};
+use std::{fmt, mem};
 
-use super::sink::Sink;
+use super::sink::{Sink, already_finished};
 use crate::frame::encoding::Encoding;
 use crate::options::EncodeOptions;
 
@@ -13,9 +13,10 @@ use crate::options::EncodeOptions;
 /// error. After [`abort`](Self::abort), or a drop during a panic, the frame has no end mark, so no
 /// decoder takes it for complete.
 ///
-/// Writes are buffered, and their sizes do not affect the output. [`flush`](Write::flush) ends the
-/// block early and flushes the inner writer: all that was written can then be decoded. A call that
-/// fails has taken nothing and lost nothing, so it can be repeated, after `WouldBlock` for example.
+/// Writes are buffered, so it needs no `BufWriter`, and their sizes do not affect the output.
+/// [`flush`](Write::flush) ends the block early and flushes the inner writer: all that was written
+/// can then be decoded. A call that fails has taken nothing and lost nothing, so it can be repeated,
+/// after `WouldBlock` for example.
 ///
 /// ```
 /// use std::io;
@@ -54,6 +55,29 @@ impl<W: Write> Encoder<W> {
         self.sink.get_mut()
     }
 
+    /// The number of plain bytes that writes have taken.
+    pub fn total_in(&self) -> u64 {
+        self.encoding.total_in()
+    }
+
+    /// The number of compressed bytes that the inner writer has taken.
+    pub fn total_out(&self) -> u64 {
+        self.encoding.total_out()
+    }
+
+    /// Finishes the frame, starts another on `writer`, and returns the old writer.
+    ///
+    /// The options and the memory are kept, and the totals go back to 0.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`try_finish`](Self::try_finish). The encoder then stays on the old writer.
+    pub fn reset(&mut self, writer: W) -> io::Result<W> {
+        self.try_finish()?;
+        self.encoding.reset();
+        Ok(mem::replace(self.get_mut(), writer))
+    }
+
     /// Writes the rest of the frame, flushes the inner writer and returns it.
     ///
     /// # Errors
@@ -84,6 +108,26 @@ impl<W: Write> Encoder<W> {
         self.sink.take()
     }
 
+    /// The general case of a write, apart so that the common one is small enough to inline.
+    #[inline(never)]
+    fn drain_and_accept(&mut self, buf: &[u8]) -> io::Result<usize> {
+        if !self.encoding.is_gathering() {
+            if self.encoding.is_finished() {
+                return Err(already_finished());
+            }
+            self.drain()?;
+        }
+        Ok(self.encoding.accept(buf))
+    }
+
+    #[cold]
+    fn accept_all(&mut self, mut buf: &[u8]) -> io::Result<()> {
+        while !buf.is_empty() {
+            buf = &buf[self.drain_and_accept(buf)?..];
+        }
+        Ok(())
+    }
+
     /// Passes on all output that is due.
     fn drain(&mut self) -> io::Result<()> {
         loop {
@@ -99,13 +143,12 @@ impl<W: Write> Encoder<W> {
 impl<W: Write> Write for Encoder<W> {
     #[inline]
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        if !self.encoding.is_gathering() {
-            if self.encoding.is_finished() {
-                return Err(io::Error::other("cannot write to an encoder that has been finished"));
-            }
-            self.drain()?;
-        }
-        Ok(self.encoding.accept(buf))
+        if self.encoding.try_gather(buf) { Ok(buf.len()) } else { self.drain_and_accept(buf) }
+    }
+
+    #[inline]
+    fn write_all(&mut self, buf: &[u8]) -> io::Result<()> {
+        if self.encoding.try_gather(buf) { Ok(()) } else { self.accept_all(buf) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -2,6 +2,8 @@
 
 #![cfg(feature = "std")]
 
+#[cfg(all(feature = "tokio", not(target_family = "wasm")))]
+mod asynchronous;
 mod corpus;
 mod damage;
 mod data;
@@ -12,6 +14,7 @@ mod frames;
 mod limits;
 #[cfg(feature = "rayon")]
 mod pools;
+mod reset;
 mod round_trip;
 #[cfg(feature = "rayon")]
 mod scheduler;

@@ -1,0 +1,111 @@
+//! Starting a new stream on an adapter, and the counts of bytes in and out.
+
+use std::io::{self, BufWriter, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
+
+use huffio::{Decoder, Encoder, read, write};
+
+use crate::data::text;
+use crate::support::*;
+
+/// Thread counts, each with two plain texts and their frames.
+fn cases() -> [(usize, [(Vec<u8>, Vec<u8>); 2]); 3] {
+    let stream = |len| {
+        let plain = text(len, len as u64);
+        let frame = compress(&plain, &blocks_of(9000));
+        (plain, frame)
+    };
+    [(1, [20_000, 0]), (1, [300 * KIB, 50]), (2, [3 * MIB, 2 * MIB])]
+        .map(|(count, lens)| (count, lens.map(stream)))
+}
+
+fn lens(input: &[u8], output: &[u8]) -> (u64, u64) {
+    (input.len() as u64, output.len() as u64)
+}
+
+#[test]
+fn an_encoder_finishes_its_frame_and_starts_another() {
+    for (count, streams) in cases() {
+        let mut encoder = Encoder::with_options(Vec::new(), blocks_of(9000).threads(count));
+        for (plain, frame) in &streams {
+            assert_eq!((encoder.total_in(), encoder.total_out()), (0, 0));
+            write_in_pieces(&mut encoder, plain, 777);
+            assert_eq!((encoder.total_in(), encoder.total_out()), lens(plain, encoder.get_ref()));
+            assert!(encoder.reset(Vec::new()).unwrap() == *frame);
+        }
+        encoder.try_finish().unwrap();
+        assert_eq!(encoder.total_out(), 5);
+        assert_eq!(encoder.reset(Vec::new()).unwrap(), huffio::compress(b""));
+    }
+}
+
+#[test]
+fn a_reset_that_fails_keeps_the_old_stream() {
+    let sink = |faults: &[usize]| Faulty::new(Vec::new(), ErrorKind::WouldBlock, faults.to_vec());
+    let mut encoder = Encoder::new(sink(&[6]));
+    encoder.write_all(b"kept").unwrap();
+    assert_eq!(encoder.reset(sink(&[])).err().unwrap().kind(), ErrorKind::WouldBlock);
+    assert_eq!(encoder.reset(sink(&[])).unwrap().inner, huffio::compress(b"kept"));
+}
+
+#[test]
+fn the_readers_drop_a_stream_half_way() {
+    for (count, [(old_plain, old_frame), (plain, frame)]) in cases() {
+        let options = blocks_of(9000).threads(count);
+        let mut encoder = read::Encoder::with_options(&old_plain[..], options);
+        encoder.read_exact(&mut vec![0; old_frame.len() / 2]).unwrap();
+        assert_eq!(encoder.total_out(), old_frame.len() as u64 / 2);
+        let taken = encoder.total_in() as usize;
+        assert!(encoder.reset(&plain) == &old_plain[taken..]);
+        assert!(read_in_pieces(&mut encoder, 5000) == frame);
+        assert_eq!((encoder.total_in(), encoder.total_out()), lens(&plain, &frame));
+
+        let options = threads(count).max_output(old_plain.len() as u64);
+        let mut decoder = Decoder::with_options(Cursor::new(&old_frame), options);
+        decoder.seek(SeekFrom::End(0)).unwrap();
+        decoder.seek(SeekFrom::Start(5)).unwrap();
+        decoder.read_exact(&mut vec![0; old_plain.len() / 2]).unwrap();
+        assert_eq!(decoder.total_out(), 5 + old_plain.len() as u64 / 2);
+        decoder.reset(Cursor::new(&frame));
+        assert_eq!((decoder.total_in(), decoder.total_out()), (0, 0));
+        assert!(read_in_pieces(&mut decoder, 5000) == plain);
+        assert_eq!((decoder.total_in(), decoder.total_out()), lens(&frame, &plain));
+        assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), plain.len() as u64);
+    }
+}
+
+#[test]
+fn a_writing_decoder_flushes_what_is_whole_and_starts_again() {
+    for (count, [(old_plain, old_frame), (plain, frame)]) in cases() {
+        let sink = || BufWriter::new(Vec::new());
+        let mut decoder = write::Decoder::with_options(sink(), threads(count));
+        write_in_pieces(&mut decoder, &old_frame[..old_frame.len() - 1], 777);
+        assert_eq!(decoder.total_in(), old_frame.len() as u64 - 1);
+        assert!(*decoder.reset(sink()).unwrap().get_ref() == old_plain);
+        decoder.write_all(&frame).unwrap();
+        decoder.try_finish().unwrap();
+        assert_eq!((decoder.total_in(), decoder.total_out()), lens(&frame, &plain));
+        assert!(*decoder.get_ref().get_ref() == plain);
+    }
+}
+
+#[test]
+fn damage_is_located_reported_once_and_left_behind() {
+    let plain = text(3000, 1);
+    let frame = compress(&plain, &blocks_of(1000));
+    let (mut damaged, bad) = (frame.clone(), &blocks(&frame)[2]);
+    damaged[bad.bytes.start + bad.header_len - 1] ^= 1;
+
+    let mut reader = Decoder::new(&damaged[..]);
+    inner(io::copy(&mut reader, &mut io::sink()).unwrap_err());
+    assert_eq!((reader.total_in(), reader.total_out()), (bad.bytes.start as u64, 2000));
+    reader.reset(&frame);
+    assert!(read_in_pieces(reader, 100) == plain);
+
+    let mut writer = write::Decoder::new(Vec::new());
+    write_in_pieces(&mut writer, &damaged[..bad.bytes.end], 100);
+    inner(writer.reset(Vec::new()).unwrap_err());
+    assert_eq!(writer.total_out(), 2000);
+    assert!(writer.reset(Vec::new()).unwrap() == plain[..2000]);
+    writer.write_all(&frame).unwrap();
+    assert!(writer.finish().unwrap() == plain);
+}
