@@ -20,9 +20,7 @@ const CHECKSUM_LEN: usize = 4;
 /// The CRC-32 of a block's plain bytes, tied to the block's `position` in its frame.
 #[inline]
 pub(super) fn checksum(plain: &[u8], position: u64) -> u32 {
-    let mut hasher = crc32fast::Hasher::new_with_initial((position ^ (position >> 32)) as u32);
-    hasher.update(plain);
-    hasher.finalize()
+    crate::kernel::crc32((position ^ (position >> 32)) as u32, plain)
 }
 
 /// The fewest bytes that hold `value`.

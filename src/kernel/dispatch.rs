@@ -30,7 +30,7 @@ impl Kernel {
         Backend::FASTEST_FIRST.iter().copied().filter(|backend| backend.is_supported()).map(Self)
     }
 
-    /// The kernel's name: `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
+    /// The kernel's name: `"avx512"`, `"avx2"`, `"sse4"`, `"neon"`, `"simd128"` or `"portable"`.
     pub fn name(self) -> &'static str {
         self.0.name()
     }

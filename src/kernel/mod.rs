@@ -7,16 +7,18 @@
 
 #[allow(unsafe_code)]
 mod back_ends;
+mod checksum;
 #[allow(unsafe_code)]
 mod dispatch;
 mod planes;
 mod portable;
 mod prefetch;
 mod stride;
-#[cfg(all(test, unix))]
+#[cfg(test)]
 mod tests;
 
 pub(crate) use back_ends::{once, pass};
+pub(crate) use checksum::crc32;
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
 pub(crate) use prefetch::{Sweep, Upcoming};

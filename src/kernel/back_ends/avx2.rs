@@ -41,7 +41,11 @@ fn load_twice(bytes: &[u8; 16]) -> __m256i {
 #[target_feature(enable = "avx2")]
 pub(super) fn prefetch(upcoming: Upcoming, index: usize) {
     if let Some(next) = upcoming.after(index).0 {
-        _mm_prefetch::<_MM_HINT_T1>(next.cast());
+        #[allow(unused_unsafe, reason = "Rust 1.89 has this intrinsic as unsafe")]
+        // SAFETY: a prefetch reads nothing, so any address will do.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T1>(next.cast());
+        }
     }
 }
 

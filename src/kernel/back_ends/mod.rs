@@ -77,29 +77,49 @@ pub(crate) fn once<R, F: FnOnce() -> R>(work: F) -> F {
     work
 }
 
+/// Whether an x86 CPU has these features. Without `std` it cannot be asked, so the answer is what
+/// the program is compiled for.
+#[allow(unused_macros)]
+macro_rules! cpu_has {
+    ($($feature:tt),+) => {{
+        #[cfg(feature = "std")]
+        let found = $(std::is_x86_feature_detected!($feature))&&+;
+        #[cfg(not(feature = "std"))]
+        let found = cfg!(all($(target_feature = $feature),+));
+        found
+    }};
+}
+
 cfg_if::cfg_if! {
     if #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] {
-        /// Without `std` the CPU cannot be asked, so the answer is what the program is compiled for.
-        macro_rules! cpu_has {
-            ($($feature:tt),+) => {{
-                #[cfg(feature = "std")]
-                let found = $(std::is_x86_feature_detected!($feature))&&+;
-                #[cfg(not(feature = "std"))]
-                let found = cfg!(all($(target_feature = $feature),+));
-                found
-            }};
-        }
+        use core::arch::x86_64 as arch;
         pub(super) mod avx2;
         pub(super) mod avx512;
+        pub(super) mod sse4;
         mod shuffles;
         mod transpose;
+        mod v128;
         // Given AVX-512, the compiler turns table look-ups into gathers, which are slower.
-        back_ends!(avx512: true, avx2: true, portable: false; "avx2,bmi1,bmi2,lzcnt,movbe,popcnt");
+        back_ends!(avx512: true, avx2: true, sse4: false, portable: false; "avx2,bmi1,bmi2,lzcnt,movbe,popcnt");
+    } else if #[cfg(all(target_arch = "x86", target_feature = "sse2"))] {
+        use core::arch::x86 as arch;
+        pub(super) mod sse4;
+        mod shuffles;
+        mod transpose;
+        mod v128;
+        back_ends!(sse4: false, portable: false);
     } else if #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))] {
         pub(super) mod neon;
         mod shuffles;
         mod transpose;
+        mod v128;
         back_ends!(neon: false, portable: false);
+    } else if #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))] {
+        pub(super) mod simd128;
+        mod shuffles;
+        mod transpose;
+        mod v128;
+        back_ends!(simd128: false, portable: false);
     } else {
         back_ends!(portable: false);
     }

@@ -1,4 +1,4 @@
-//! Controls for the 16-byte shuffle that AVX2 and NEON share.
+//! Controls for the 16-byte shuffle that AVX2 and the 128-bit back ends share.
 //!
 //! Each byte of a control picks a byte of the source, and gives zero if its top bit is set.
 
@@ -14,23 +14,8 @@ const fn place(mask: usize, at: usize) -> (u8, bool) {
     (if is_one { ones_before } else { at as u8 - ones_before }, is_one)
 }
 
-/// For each mask byte: packs the bytes with a 0 bit into the low half, and the others into the high.
-#[cfg(target_arch = "aarch64")]
-pub(super) static PARTITION: [Control; 256] = {
-    let mut table = [Control([0; 16]); 256];
-    let mut entry = 0;
-    while entry < 256 * 8 {
-        let (mask, at) = (entry / 8, entry % 8);
-        let (index, is_one) = place(mask, at);
-        table[mask].0[index as usize + if is_one { 8 } else { 0 }] = at as u8;
-        entry += 1;
-    }
-    table
-};
-
 /// The two parts of a control that sorts 16 bytes by their mask: those with a 1 bit from the front,
 /// and those with a 0 bit from the back. Reversing the result brings the other side to the front.
-#[cfg(target_arch = "x86_64")]
 #[repr(align(64))]
 pub(super) struct Sides {
     /// For each first mask byte, 16 bytes: its positions at the two ends, and 8 zeros between them.
@@ -40,7 +25,6 @@ pub(super) struct Sides {
     pub(super) middles: [u8; 256 * 16 + 8],
 }
 
-#[cfg(target_arch = "x86_64")]
 pub(super) static SIDES: Sides = {
     let mut sides = Sides { ends: [0; _], middles: [0; _] };
     let mut entry = 0;
@@ -55,21 +39,20 @@ pub(super) static SIDES: Sides = {
     sides
 };
 
-/// `MERGE[0][first] + MERGE[1][second]`, byte by byte, is the control for two mask bytes.
+/// `MERGE[0][first] - MERGE[1][second]`, byte by byte, is the control for two mask bytes.
 ///
-/// Where the mask has a 1 it holds an index into the ones; elsewhere, the complement of an index
-/// into the zeros. The high half of the first entry is its count of 1 bits, which moves both kinds
-/// of index in the second entry to their place.
-#[cfg(target_arch = "aarch64")]
+/// Where the mask has a 1 it holds an index into the ones; elsewhere, -16 less an index into the
+/// zeros. The high half of the first entry is its count of 1 bits, which moves both kinds of index
+/// in the second entry to their place.
 pub(super) static MERGE: [[Control; 256]; 2] = {
     let mut table = [[Control([0; 16]); 256]; 2];
     let mut entry = 0;
     while entry < 256 * 8 {
         let (mask, at) = (entry / 8, entry % 8);
         let (index, is_one) = place(mask, at);
-        table[0][mask].0[at] = if is_one { index } else { !index };
+        table[0][mask].0[at] = if is_one { index } else { (16 + index).wrapping_neg() };
         table[0][mask].0[8 + at] = mask.count_ones() as u8;
-        table[1][mask].0[8 + at] = if is_one { index } else { !(8 + index) };
+        table[1][mask].0[8 + at] = if is_one { index.wrapping_neg() } else { 24 + index };
         entry += 1;
     }
     table

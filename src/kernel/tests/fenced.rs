@@ -3,14 +3,7 @@
 use core::ops::{Deref, DerefMut};
 use core::{ptr, slice};
 
-/// Which end of a buffer touches the fence.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Edge {
-    Start,
-    End,
-}
-
-pub(super) const EDGES: [Edge; 2] = [Edge::Start, Edge::End];
+use super::Edge;
 
 /// A multiple of the page size of every supported system.
 const FENCE_LEN: usize = 64 << 10;
@@ -40,12 +33,6 @@ impl Fenced {
             Edge::End => FENCE_LEN + open_len - len,
         };
         Self { map, map_len, start, len }
-    }
-
-    pub(super) fn copy_of(bytes: &[u8], edge: Edge) -> Self {
-        let mut fenced = Self::zeroed(bytes.len(), edge);
-        fenced.copy_from_slice(bytes);
-        fenced
     }
 }
 

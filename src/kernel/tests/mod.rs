@@ -2,6 +2,7 @@
 //! as its contract allows and set against an unmapped page.
 
 #[allow(unsafe_code)]
+#[cfg_attr(not(unix), path = "unfenced.rs")]
 mod fenced;
 
 use alloc::vec::Vec;
@@ -10,7 +11,24 @@ use super::prefetch::Upcoming;
 use super::stride::{STRIDE, TripleStride, Zeros, packed_room};
 use super::{Kernel, plane_lens};
 use crate::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Layout, Symbols};
-use fenced::{EDGES, Edge, Fenced};
+use fenced::Fenced;
+
+/// Which end of a buffer touches the fence.
+#[derive(Clone, Copy, Debug)]
+enum Edge {
+    Start,
+    End,
+}
+
+const EDGES: [Edge; 2] = [Edge::Start, Edge::End];
+
+impl Fenced {
+    fn copy_of(bytes: &[u8], edge: Edge) -> Self {
+        let mut fenced = Self::zeroed(bytes.len(), edge);
+        fenced.copy_from_slice(bytes);
+        fenced
+    }
+}
 
 /// An address that would fault if it were read.
 const NOWHERE: Upcoming = Upcoming(Some(core::ptr::null()));
@@ -54,7 +72,11 @@ fn naive_masks(src: &[u8], pivot: u8) -> Vec<u8> {
 fn the_portable_kernel_comes_last_and_the_default_first() {
     assert_eq!(Kernel::available().last().map(Kernel::name), Some("portable"));
     assert_eq!(Kernel::available().next(), Some(Kernel::default()));
-    if let Ok(expected) = std::env::var("HUFFIO_EXPECT_KERNEL") {
+    let expected = std::env::var("HUFFIO_EXPECT_KERNEL").ok();
+    // WebAssembly has no environment but its compiler's.
+    #[cfg(target_family = "wasm")]
+    let expected = expected.as_deref().or(option_env!("HUFFIO_EXPECT_KERNEL"));
+    if let Some(expected) = expected {
         assert_eq!(Kernel::default().name(), expected);
     }
 }
