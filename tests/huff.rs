@@ -5,92 +5,23 @@
 
 #[path = "streams/data.rs"]
 mod data;
+#[path = "tools/support.rs"]
+mod support;
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{Read, Write};
-use std::os::fd::FromRawFd;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::PathBuf;
-use std::process::{Child, Command, Output, Stdio};
-use std::ptr;
-use std::sync::LazyLock;
+use std::process::Stdio;
 
 use huffio::{Compressor, EncodeOptions, Layout, Symbols};
-use tempfile::TempDir;
 
-/// The example, built as this test was. After a plain `cargo test` that takes no work.
-static HUFF: LazyLock<PathBuf> = LazyLock::new(|| {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "--example=huff", "--message-format=json-render-diagnostics"]);
-    cargo.arg(if cfg!(debug_assertions) { "--profile=test" } else { "--release" });
-    cargo.args(cfg!(feature = "rayon").then_some("--features=rayon"));
-    let built = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-    assert!(built.status.success(), "{}", stderr(&built));
-    let messages = String::from_utf8(built.stdout).unwrap();
-    let (_, path) = messages.rsplit_once("\"executable\":\"").unwrap();
-    path.split('"').next().unwrap().into()
-});
-
-fn stderr(output: &Output) -> String {
-    String::from_utf8_lossy(&output.stderr).into_owned()
-}
-
-/// An empty folder to run `huff` in.
-struct Folder(TempDir);
-
-impl Folder {
-    fn with(files: &[(&str, &[u8])]) -> Self {
-        let folder = Self(TempDir::new().unwrap());
-        for (name, bytes) in files {
-            fs::write(folder.path(name), bytes).unwrap();
-        }
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.0).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
-    fn command(&self, args: &str) -> Command {
-        let mut command = Command::new(&*HUFF);
-        command.args(args.split_whitespace()).current_dir(&self.0);
-        command
-    }
-
-    fn spawn(&self, args: &str) -> Child {
-        let piped = Stdio::piped;
-        self.command(args).stdin(piped()).stdout(piped()).stderr(piped()).spawn().unwrap()
-    }
-
-    fn succeed(&self, args: &str) -> Output {
-        let output = self.command(args).output().unwrap();
-        assert!(output.status.success(), "{args}: {}", stderr(&output));
-        output
-    }
-
-    fn fail(&self, args: &str, message: &str) {
-        let output = self.command(args).output().unwrap();
-        assert!(!output.status.success(), "{args}");
-        assert!(stderr(&output).contains(message), "{args}: {}", stderr(&output));
-    }
-}
+use support::{HUFF, stderr, stdout, terminal};
 
 #[test]
 fn files_come_back_with_their_permissions_and_times() {
     let plain = data::mixed(600_000, 50_000, 1);
-    let folder = Folder::with(&[("a.txt", &plain), ("empty", b"")]);
+    let folder = HUFF.folder(&[("a.txt", &plain), ("empty", b"")]);
     fs::set_permissions(folder.path("a.txt"), fs::Permissions::from_mode(0o640)).unwrap();
     let before = fs::metadata(folder.path("a.txt")).unwrap();
 
@@ -112,7 +43,7 @@ fn files_come_back_with_their_permissions_and_times() {
 #[test]
 fn options_reach_the_library() {
     let plain = data::mixed(60_000, 20_000, 2);
-    let folder = Folder::with(&[("a", &plain)]);
+    let folder = HUFF.folder(&[("a", &plain)]);
     let options = EncodeOptions::default;
     for (args, options) in [
         ("--symbols bytes -T0", options()),
@@ -124,6 +55,14 @@ fn options_reach_the_library() {
         ("--symbols auto", options().symbols(Symbols::Auto)),
         ("--layout table", options().layout(Layout::Table)),
         ("--layout pivot", options().layout(Layout::Pivot)),
+        ("-1", options()),
+        ("-6", options()),
+        ("-9 --fast", options()),
+        ("-7", options().symbols(Symbols::Auto)),
+        ("-1 -9n -9", options().symbols(Symbols::Auto)),
+        ("--best", options().symbols(Symbols::Auto)),
+        ("--symbols runs -9", options().symbols(Symbols::Runs)),
+        ("-eekkffqqvv --symbols runs --symbols words", options().symbols(Symbols::Words)),
     ] {
         let frame = folder.succeed(&format!("-e a -o - {args}")).stdout;
         assert!(frame == Compressor::new(options).compress(&plain).unwrap(), "{args}");
@@ -135,7 +74,7 @@ fn options_reach_the_library() {
 
 #[test]
 fn only_force_overwrites_and_never_the_input() {
-    let folder = Folder::with(&[("a", b"new"), ("a.huf", b"old")]);
+    let folder = HUFF.folder(&[("a", b"new"), ("a.huf", b"old")]);
     folder.fail("a", "a.huf: already exists");
     assert_eq!(folder.read("a.huf"), b"old");
     folder.succeed("-f a");
@@ -151,7 +90,7 @@ fn only_force_overwrites_and_never_the_input() {
 fn a_failure_leaves_no_output_and_harms_no_file() {
     let frame = huffio::compress(&data::text(600_000, 3));
     let cut = &frame[..frame.len() - 9];
-    let folder = Folder::with(&[("cut.huf", cut), ("text.huf", b"text"), ("kept", b"kept")]);
+    let folder = HUFF.folder(&[("cut.huf", cut), ("text.huf", b"text"), ("kept", b"kept")]);
     folder.fail("-d cut.huf", "cut.huf: truncated");
     folder.fail("-t cut.huf", "cut.huf: truncated");
     folder.fail("-df cut.huf -o kept", "truncated");
@@ -166,22 +105,8 @@ fn a_failure_leaves_no_output_and_harms_no_file() {
 }
 
 #[test]
-fn an_interrupt_leaves_no_output() {
-    let folder = Folder::with(&[]);
-    let mut child = folder.spawn("-o out");
-    let mut stdin = child.stdin.take().unwrap();
-    // More than a pipe holds, so `huff` is at work when the write returns.
-    stdin.write_all(&data::noise(2 << 20, 4)).unwrap();
-    assert_eq!(folder.names().len(), 1);
-    // SAFETY: `kill` takes no pointers, and the process is our child, not yet waited for.
-    unsafe { libc::kill(child.id() as libc::pid_t, libc::SIGTERM) };
-    assert!(!child.wait().unwrap().success());
-    assert!(folder.names().is_empty());
-}
-
-#[test]
 fn a_decoded_pipe_flows_as_data_arrives() {
-    let folder = Folder::with(&[]);
+    let folder = HUFF.folder(&[]);
     let mut child = folder.spawn("-d");
     let mut encoder = huffio::Encoder::new(child.stdin.take().unwrap());
     for message in [b"no newline", b"and again."] {
@@ -198,7 +123,7 @@ fn a_decoded_pipe_flows_as_data_arrives() {
 
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
-    let folder = Folder::with(&[("a.huf", &huffio::compress(&data::noise(2 << 20, 5)))]);
+    let folder = HUFF.folder(&[("a.huf", &huffio::compress(&data::noise(2 << 20, 5)))]);
     for args in ["-dc a.huf", "-c a.huf"] {
         let mut child = folder.spawn(args);
         drop(child.stdout.take());
@@ -208,16 +133,89 @@ fn a_closed_pipe_ends_it_quietly() {
 }
 
 #[test]
-fn no_binary_goes_to_a_terminal() {
-    let (mut controller, mut terminal) = (0, 0);
-    // SAFETY: the two pointers are valid, the rest may be null, and the new descriptors are ours.
-    let (_controller, terminal) = unsafe {
-        let (name, mode, size) = (ptr::null_mut(), ptr::null_mut(), ptr::null_mut());
-        assert_eq!(libc::openpty(&mut controller, &mut terminal, name, mode, size), 0);
-        (File::from_raw_fd(controller), File::from_raw_fd(terminal))
+fn a_closed_pipe_does_not_hide_the_files_left_undone() {
+    let folder = HUFF.folder(&[("a", b"a"), ("b", b"b")]);
+    let run = |args| {
+        let (_, closed) = std::io::pipe().unwrap();
+        let input = fs::File::open(folder.path("a")).unwrap();
+        folder.command(args).stdin(input).stdout(closed).output().unwrap()
     };
+    let output = run("-c a b");
+    assert_eq!(output.status.code(), Some(1));
+    assert!(stderr(&output).contains("1 of the files still to do"));
+    assert!(run("- b").status.success());
+    assert_eq!(folder.read("b.huf"), huffio::compress(b"b"));
+    assert!(!run("a -o /dev/fd/1").status.success());
+}
+
+#[test]
+fn compressing_twice_draws_a_warning() {
+    let frame = huffio::compress(b"text");
+    let folder = HUFF.folder(&[("a.huf", &frame), ("renamed", &frame), ("plain", b"text")]);
+    for args in ["a.huf", "renamed", "-c a.huf"] {
+        assert!(stderr(&folder.succeed(args)).contains("did you mean -d?"), "{args}");
+    }
+    assert_eq!(folder.read("a.huf.huf"), huffio::compress(&frame));
+    assert!(!stderr(&folder.succeed("plain")).contains("warning"));
+    assert_eq!(stderr(&folder.succeed("-fq a.huf")), "");
+}
+
+#[test]
+fn sizes_are_listed_and_reported() {
+    let frame = huffio::compress(&data::text(600_000, 7));
+    let (twice, len) = (frame.repeat(2), frame.len());
+    let folder = HUFF.folder(&[("a.huf", &frame), ("b.huf", &twice), ("cut.huf", &frame[..999])]);
+    let rows = |output| -> Vec<String> {
+        let row = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
+        stdout(&output).lines().skip(1).map(row).collect()
+    };
+    let row = |times, name| {
+        format!("{} {} {:.2}% {name}", times * len, times * 600_000, len as f64 / 6000.0)
+    };
+    let all = [row(1, "a.huf"), row(2, "b.huf"), row(3, "(total)")];
+    assert_eq!(rows(folder.succeed("-l a.huf b.huf")), all);
+    assert_eq!(rows(folder.succeed("-lt a.huf b.huf")), all);
+    assert_eq!(rows(folder.shell("cat b.huf | $TOOL -l")), [row(2, "standard input")]);
+    assert_eq!(rows(folder.fail("-l cut.huf a.huf", "cut.huf: truncated")), all[..1]);
+
+    assert!(stderr(&folder.succeed("-tv a.huf")).contains("a.huf: OK"));
+    assert!(stderr(&folder.succeed("-qdcv a.huf")).contains("-> 600000 bytes"));
+    assert_eq!(stderr(&folder.succeed("-vdcq a.huf")), "");
+    assert_eq!(folder.names(), ["a.huf", "b.huf", "cut.huf"]);
+}
+
+#[test]
+fn rm_removes_only_what_is_safe_in_a_file() {
+    let plain = data::text(100_000, 8);
+    let folder = HUFF.folder(&[("a", &plain), ("bad.huf", b"bad")]);
+    for args in ["--rm -c a", "--rm a -o /dev/null"] {
+        assert!(stderr(&folder.succeed(args)).contains("a is kept"));
+    }
+    folder.fail("--rm a -o bad.huf", "already exists");
+    folder.fail("--rm -d bad.huf", "not a huffio stream");
+    folder.refuses("ulimit -f 8; $TOOL --rm a", "cannot write a.huf");
+    folder.succeed("--rm -k a");
+    folder.succeed("--rm -t a.huf");
+    assert_eq!(folder.names(), ["a", "a.huf", "bad.huf"]);
+
+    folder.succeed("-kf --rm a");
+    assert_eq!(folder.names(), ["a.huf", "bad.huf"]);
+    folder.succeed("-d --rm a.huf");
+    assert_eq!(folder.names(), ["a", "bad.huf"]);
+
+    symlink("a", folder.path("link")).unwrap();
+    symlink("/dev/stdin", folder.path("stream")).unwrap();
+    folder.succeed("--rm link");
+    assert!(folder.shell("$TOOL --rm stream < a").status.success());
+    assert_eq!(folder.names(), ["a", "bad.huf", "link.huf", "stream", "stream.huf"]);
+    assert!(folder.read("a") == plain);
+}
+
+#[test]
+fn no_binary_goes_to_a_terminal() {
+    let (_controller, terminal) = terminal();
     let (text, binary) = (huffio::compress(b"text\n"), huffio::compress(b"\0\x01"));
-    let folder = Folder::with(&[("text.huf", &text), ("binary.huf", &binary)]);
+    let folder = HUFF.folder(&[("text.huf", &text), ("binary.huf", &binary)]);
     for (args, allowed) in
         [("-c text.huf", false), ("-dc binary.huf", false), ("-dc text.huf", true)]
     {
@@ -230,7 +228,7 @@ fn no_binary_goes_to_a_terminal() {
 /// Sends `plain` through `huff | huff -d` so many times, and checks the result and their memory.
 #[cfg(target_os = "linux")]
 fn assert_streams_in_16_mib(plain: &[u8], times: usize) {
-    let folder = Folder::with(&[]);
+    let folder = HUFF.folder(&[]);
     let mut encoder = folder.spawn("");
     let mut decoder = folder.command("-d");
     decoder.stdin(encoder.stdout.take().unwrap()).stdout(Stdio::piped());

@@ -4,9 +4,7 @@
 //! like `\u{a0}`. People open this file in editors, so the reader takes what editors leave behind:
 //! a byte-order mark, UTF-16, any line ending, blank lines, and extra spaces and tabs.
 
-use std::fs::File;
 use std::io::{BufWriter, Read, Write};
-use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huffio::{Code, CodeBook, Error};
@@ -37,13 +35,13 @@ fn spell(character: char) -> String {
     }
 }
 
-pub fn read(path: &Path) -> Result<CodeBook<char>> {
-    read_text(path).and_then(|text| parse(&text)).with_context(|| path.display().to_string())
+pub fn read(file: impl Read) -> Result<CodeBook<char>> {
+    parse(&read_text(file)?)
 }
 
-fn read_text(path: &Path) -> Result<String> {
+fn read_text(file: impl Read) -> Result<String> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    file.take(MAX_BYTES).read_to_end(&mut bytes)?;
     ensure!((bytes.len() as u64) < MAX_BYTES, "it is too large to be a file of code words");
     let unit = match bytes[..] {
         [0xff, 0xfe, ..] => u16::from_le_bytes,

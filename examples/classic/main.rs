@@ -10,13 +10,13 @@
 
 mod canonical;
 mod code_file;
+#[path = "../files/mod.rs"]
+mod files;
 pub mod input;
-mod output;
 mod payload;
 mod table;
 mod tree;
 
-use std::fs::File;
 use std::num::NonZeroU8;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -24,8 +24,8 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, ValueEnum};
 
+use self::files::{Identity, Input, Output, Target, say};
 use self::input::TwoPass;
-use self::output::Output;
 
 /// Reads and writes three classic Huffman file formats.
 #[derive(Debug, Parser)]
@@ -68,44 +68,63 @@ pub fn run(args: &Args) -> Result<Option<String>> {
         args.codes.is_none() || args.format == Format::Table,
         "--codes is for the table format"
     );
-    output::ensure_distinct([&args.input, &args.output].into_iter().chain(&args.codes))?;
-    let name = args.input.display();
-    let input = File::open(&args.input).with_context(|| format!("cannot open {name}"))?;
+    let mut seen = Vec::new();
+    for path in [&args.input, &args.output].into_iter().chain(&args.codes) {
+        if let Some(file) = Identity::of_path(path) {
+            ensure!(!seen.contains(&file), "{} is given as two of the files", path.display());
+            seen.push(file);
+        }
+    }
+    let input = Input::open(Some(&args.input))?;
+    let name = &input.name;
     match args.direction {
         Direction::Encode => {
-            encode(args, input).map(|()| None).with_context(|| format!("cannot encode {name}"))
+            encode(args, &input).map(|()| None).with_context(|| format!("cannot encode {name}"))
         }
-        Direction::Decode => decode(args, input).with_context(|| format!("cannot decode {name}")),
+        Direction::Decode => decode(args, &input).with_context(|| format!("cannot decode {name}")),
     }
 }
 
-fn encode(args: &Args, input: File) -> Result<()> {
-    let mut input = TwoPass::new(input)?;
-    let mut output = Output::create(&args.output)?;
+fn encode(args: &Args, input: &Input) -> Result<()> {
+    let mut passes = TwoPass::new(input.file.try_clone()?)?;
+    let mut output = create(&args.output, input)?;
     match args.format {
-        Format::Canonical => canonical::encode(&mut input, &mut output)?,
+        Format::Canonical => canonical::encode(&mut passes, &mut output)?,
         Format::Tree => {
-            tree::encode(&mut input, args.width.unwrap_or(NonZeroU8::MIN), &mut output)?
+            tree::encode(&mut passes, args.width.unwrap_or(NonZeroU8::MIN), &mut output)?
         }
         Format::Table => {
-            let mut codes = Output::create(codes_path(args)?)?;
-            code_file::write(&table::encode(&mut input, &mut output)?, &mut codes)?;
-            codes.commit()?;
+            let mut codes = create(codes_path(args)?, input)?;
+            code_file::write(&table::encode(&mut passes, &mut output)?, &mut codes)?;
+            // Neither is of use without the other.
+            let (codes, output) = (codes.close(false)?, output.close(false)?);
+            return codes.publish().and_then(|()| output.publish());
         }
     }
     output.commit()
 }
 
-fn decode(args: &Args, input: File) -> Result<Option<String>> {
-    let mut output = Output::create(&args.output)?;
+fn decode(args: &Args, input: &Input) -> Result<Option<String>> {
+    let mut output = create(&args.output, input)?;
     let mut warning = None;
     match args.format {
-        Format::Canonical => canonical::decode(input, &mut output)?,
-        Format::Tree => warning = tree::decode(input, args.width, &mut output)?,
-        Format::Table => table::decode(input, &code_file::read(codes_path(args)?)?, &mut output)?,
+        Format::Canonical => canonical::decode(&input.file, &mut output)?,
+        Format::Tree => warning = tree::decode(&input.file, args.width, &mut output)?,
+        Format::Table => {
+            let codes = Input::open(Some(codes_path(args)?))?;
+            output.made_from(&codes)?;
+            let book = code_file::read(&codes.file).context(codes.name)?;
+            table::decode(&input.file, &book, &mut output)?;
+        }
     }
     output.commit()?;
     Ok(warning)
+}
+
+fn create(path: &Path, input: &Input) -> Result<Output> {
+    let mut output = Output::create(&Target::Typed(path.into()), true)?;
+    output.made_from(input)?;
+    Ok(output)
 }
 
 fn codes_path(args: &Args) -> Result<&Path> {
@@ -115,11 +134,11 @@ fn codes_path(args: &Args) -> Result<&Path> {
 fn main() -> ExitCode {
     match run(&Args::parse()) {
         Ok(warning) => {
-            warning.inspect(|warning| eprintln!("classic: warning: {warning}"));
+            warning.inspect(|warning| say(format_args!("classic: warning: {warning}")));
             ExitCode::SUCCESS
         }
         Err(error) => {
-            eprintln!("classic: {error:#}");
+            say(format_args!("classic: {error:#}"));
             ExitCode::FAILURE
         }
     }

@@ -11,4 +11,3 @@ mod memory;
 mod round_trip;
 mod sizes;
 mod support;
-mod tensor;

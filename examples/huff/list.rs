@@ -1,0 +1,46 @@
+//! The table that `-l` prints.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use crate::files::{Output, Target, unless_closed_pipe};
+
+/// A file's lengths in bytes.
+#[derive(Clone, Copy, Default)]
+pub struct Sizes {
+    pub plain: u64,
+    pub coded: u64,
+}
+
+impl Sizes {
+    /// The compressed size as a percentage.
+    pub fn ratio(self) -> String {
+        match self.plain {
+            0 => "empty".into(),
+            plain => format!("{:.2}%", 100.0 * self.coded as f64 / plain as f64),
+        }
+    }
+}
+
+/// Prints a row for each file, and the total of several.
+pub fn print(files: impl Iterator<Item = (String, Sizes)>) -> Result<()> {
+    let row = |name: &str, sizes: Sizes| {
+        format!("{:14} {:14} {:>8} {name}\n", sizes.coded, sizes.plain, sizes.ratio())
+    };
+    let mut table = format!("{:>14} {:>14} {:>8} name\n", "compressed", "uncompressed", "ratio");
+    let (mut count, mut total) = (0, Sizes::default());
+    for (name, sizes) in files {
+        table += &row(&name, sizes);
+        count += 1;
+        total = Sizes { plain: total.plain + sizes.plain, coded: total.coded + sizes.coded };
+    }
+    match count {
+        0 => return Ok(()),
+        1 => {}
+        _ => table += &row("(total)", total),
+    }
+    let mut output = Output::create(&Target::Stdout, false)?;
+    let written = output.write_all(table.as_bytes()).map_err(Into::into);
+    unless_closed_pipe(written.and_then(|()| output.commit()))
+}

@@ -1,0 +1,229 @@
+//! What `huff`, `tensor` and `classic` all promise about the files that they write.
+
+use std::fs::{self, Permissions};
+use std::io::Write;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+use std::os::unix::process::ExitStatusExt;
+
+use crate::data::noise;
+use crate::models::{model, sample};
+use crate::support::{CLASSIC, Folder, HUFF, TENSOR, Tool, stderr};
+
+/// For each tool, a folder with the file `in`, and a command that takes an input and an output.
+fn each_tool() -> impl Iterator<Item = (Folder, impl Fn(&str, &str) -> String)> {
+    let tools: [(&'static Tool, _); 3] = [
+        (&HUFF, "$TOOL -f IN -o OUT"),
+        (&TENSOR, "$TOOL pack -f IN OUT"),
+        (&CLASSIC, "$TOOL encode canonical IN OUT"),
+    ];
+    let input = model(&[("a", "U8", 50_000, &noise(50_000, 1))]);
+    tools.into_iter().map(move |(tool, line)| {
+        let line = |input: &str, output: &str| line.replace("IN", input).replace("OUT", output);
+        (tool.folder(&[("in", &input)]), line)
+    })
+}
+
+fn run(folder: &Folder, line: &str) {
+    let output = folder.shell(line);
+    assert!(output.status.success(), "{line}: {}", stderr(&output));
+}
+
+fn set_mode(folder: &Folder, name: &str, mode: u32) {
+    fs::set_permissions(folder.path(name), Permissions::from_mode(mode)).unwrap();
+}
+
+fn mode(folder: &Folder, name: &str) -> u32 {
+    fs::metadata(folder.path(name)).unwrap().mode() & 0o7777
+}
+
+#[test]
+fn no_name_for_the_input_can_be_the_output() {
+    for (folder, line) in each_tool() {
+        symlink("in", folder.path("soft")).unwrap();
+        fs::hard_link(folder.path("in"), folder.path("hard")).unwrap();
+        for line in [
+            line("in", "./in"),
+            line("in", "soft"),
+            line("soft", "in"),
+            line("in", "hard"),
+            line("/dev/stdin", "in") + " < in",
+            line("in", "/dev/fd/1") + " >> in",
+        ] {
+            let message = if line.contains("canonical") { "two of the" } else { "is the input" };
+            folder.refuses(&line, message);
+        }
+    }
+    let folder = HUFF.folder(&[("a", b"a"), ("b", b"b"), ("b.huf", b"old")]);
+    for line in ["-f -o a < a", "-c b >> b", "-c a b >> b", "< a >> a", "< a 1<> a"] {
+        folder.refuses(&format!("ulimit -f 99; $TOOL {line}"), "is the input file");
+    }
+    folder.fail("-f b b.huf", "b.huf: is the input file");
+    assert_eq!(folder.read("b.huf"), b"old");
+    run(&folder, "$TOOL < /dev/null > /dev/null");
+}
+
+#[test]
+fn a_link_is_replaced_and_what_it_led_to_is_kept() {
+    for (folder, line) in each_tool() {
+        folder.write("other", b"other");
+        symlink("other", folder.path("soft")).unwrap();
+        symlink("absent", folder.path("dangling")).unwrap();
+        fs::hard_link(folder.path("other"), folder.path("hard")).unwrap();
+        for name in ["soft", "dangling", "hard"] {
+            run(&folder, &line("in", name));
+            assert!(!folder.path(name).is_symlink() && folder.read(name).len() > 50_000);
+        }
+        assert_eq!(folder.read("other"), b"other");
+        assert_eq!(folder.names(), ["dangling", "hard", "in", "other", "soft"]);
+    }
+    let folder = HUFF.folder(&[("s.huf", &huffio::compress(b"new")), ("other", b"other")]);
+    for target in ["other", "/dev/null", "."] {
+        symlink(target, folder.path("s")).unwrap();
+        folder.refuses("$TOOL -d s.huf", "already exists");
+        folder.succeed("-df s.huf");
+        assert_eq!((folder.read("s"), folder.read("other")), (b"new".into(), b"other".into()));
+        fs::remove_file(folder.path("s")).unwrap();
+    }
+}
+
+#[test]
+fn descriptors_and_pipes_are_written_in_place() {
+    for (folder, line) in each_tool() {
+        // Were it taken for an ordinary link, only this one would be replaced.
+        symlink("/dev/stdout", folder.path("stream")).unwrap();
+        folder.write("log", b"start");
+        run(&folder, &line("in", "out"));
+        run(&folder, &(line("in", "stream") + " >> log"));
+        assert!(folder.read("log") == [b"start", &folder.read("out")[..]].concat());
+        run(&folder, &format!("mkfifo fifo; {} & cmp fifo out", line("in", "fifo")));
+    }
+}
+
+#[test]
+fn output_is_no_more_open_than_its_input_or_what_it_replaces() {
+    for (folder, line) in each_tool() {
+        for (input, replaced, expected) in [
+            (0o600, None, 0o600),
+            (0o4755, None, 0o755),
+            (0o644, Some(0o600), 0o600),
+            (0o640, Some(0o666), 0o640),
+        ] {
+            set_mode(&folder, "in", input);
+            if let Some(replaced) = replaced {
+                folder.write("out", b"old");
+                set_mode(&folder, "out", replaced);
+            }
+            run(&folder, &line("in", "out"));
+            assert_eq!(mode(&folder, "out"), expected, "{}", line("in", "out"));
+            fs::remove_file(folder.path("out")).unwrap();
+        }
+    }
+    let folder = HUFF.folder(&[("in", b"secret")]);
+    set_mode(&folder, "in", 0o600);
+    run(&folder, "umask 022; $TOOL -o redirected < in && echo public | $TOOL -o piped");
+    assert_eq!((mode(&folder, "redirected"), mode(&folder, "piped")), (0o600, 0o644));
+
+    let folder = TENSOR.folder(&[("model", &sample()), ("base", &sample())]);
+    set_mode(&folder, "model", 0o644);
+    set_mode(&folder, "base", 0o440);
+    folder.succeed("pack model out --base base");
+    assert_eq!(mode(&folder, "out"), 0o640);
+}
+
+#[test]
+#[ignore = "needs root"]
+fn output_keeps_its_group_or_shuts_the_group_out() {
+    let access = |folder: &Folder| {
+        let file = fs::metadata(folder.path("out")).unwrap();
+        (file.uid(), file.gid(), file.mode() & 0o777)
+    };
+    for (folder, line) in each_tool() {
+        chown(folder.path("in"), Some(7), Some(1)).unwrap();
+        set_mode(&folder, "in", 0o640);
+        run(&folder, &line("in", "out"));
+        assert_eq!(access(&folder), (7, 1, 0o640));
+
+        chown(folder.path("out"), Some(0), Some(2)).unwrap();
+        run(&folder, &line("in", "out"));
+        assert_eq!(access(&folder), (0, 1, 0o600));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn access_control_lists_let_no_one_new_in() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+
+    const ACCESS: &str = "system.posix_acl_access";
+    // The version, then the owner, user 7, the group, the mask and others: a tag, rights and an ID.
+    let entries = [(1, 6, !0), (2, 4, 7), (4, 0, !0), (16, 4, !0), (32, 0, !0)];
+    let entries = entries.into_iter().flat_map(|(tag, rights, id)| [tag | rights << 16, id]);
+    let list: Vec<u8> = [2].into_iter().chain(entries).flat_map(u32::to_le_bytes).collect();
+    for (folder, line) in each_tool() {
+        let set = |name, kind| setxattr(folder.path(name), kind, &list, XattrFlags::empty());
+        set_mode(&folder, "in", 0o640);
+        set(".", "system.posix_acl_default").expect("the temporary folder takes such lists");
+        run(&folder, &line("in", "out"));
+        assert!(getxattr(folder.path("out"), ACCESS, &mut [0; 99]).is_err());
+        assert_eq!(mode(&folder, "out"), 0o640);
+
+        set("in", ACCESS).unwrap();
+        run(&folder, &line("in", "out"));
+        assert_eq!(mode(&folder, "out"), 0o600);
+    }
+}
+
+#[test]
+fn a_failed_write_is_reported_and_harms_nothing() {
+    for (folder, line) in each_tool() {
+        folder.write("old", b"old");
+        folder.refuses(&format!("ulimit -f 8; {}", line("in", "old")), "cannot write old");
+        folder.refuses(&line("in", "absent/out"), "cannot write absent/out");
+        folder.refuses(&line("in", "absent/"), "cannot write absent/");
+        folder.refuses(&line("in", "."), "is a directory");
+        folder.refuses(&line(".", "old"), "is a directory");
+        if cfg!(target_os = "linux") {
+            symlink("/dev/full", folder.path("full")).unwrap();
+            folder.refuses(&line("in", "full"), "No space left");
+        }
+    }
+    if cfg!(target_os = "linux") {
+        let folder = HUFF.folder(&[("a", b"a")]);
+        folder.refuses("$TOOL -c a >&-", "cannot write standard output");
+        folder.refuses("$TOOL -o out <&-", "standard input");
+    }
+    let folder = CLASSIC.folder(&[("in", &b"ab".repeat(99_999)), ("codes", b"old")]);
+    folder.refuses("ulimit -f 8; $TOOL encode table in out --codes codes", "cannot write out");
+}
+
+#[test]
+fn a_signal_leaves_no_draft() {
+    let canonical = [&b"\x07\x02\x01\x01ab"[..], &noise(1 << 20, 2)].concat();
+    for (tool, args, input) in [
+        (&HUFF, "-o out", &sample()),
+        (&TENSOR, "pack - out", &sample()),
+        (&CLASSIC, "decode canonical /dev/stdin out", &canonical),
+    ] {
+        for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM] {
+            let folder = tool.folder(&[]);
+            let mut command = folder.command(args);
+            // SAFETY: `signal` is async-signal-safe. A test run in the background may ignore these.
+            unsafe {
+                std::os::unix::process::CommandExt::pre_exec(&mut command, move || {
+                    libc::signal(signal, libc::SIG_DFL);
+                    Ok(())
+                });
+            }
+            let mut child = command.stdin(std::process::Stdio::piped()).spawn().unwrap();
+            let mut stdin = child.stdin.take().unwrap();
+            // More than a pipe holds, so the tool is at work when the write returns.
+            stdin.write_all(input).unwrap();
+            let [draft] = &folder.names()[..] else { panic!("{:?}", folder.names()) };
+            assert_eq!(mode(&folder, draft), 0o600);
+            // SAFETY: `kill` takes no pointers, and the process is our child, not yet waited for.
+            unsafe { libc::kill(child.id() as libc::pid_t, signal) };
+            assert_eq!(child.wait().unwrap().signal(), Some(signal));
+            assert!(folder.names().is_empty());
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The `tensor` example, and how it, `huff` and `classic` treat files, run as a user would run them.
+
+// An emulator of another architecture cannot start the examples.
+#![cfg(all(unix, feature = "std", any(target_arch = "x86_64", target_vendor = "apple")))]
+
+#[allow(dead_code, reason = "shared with other tests")]
+#[path = "../streams/data.rs"]
+mod data;
+mod files;
+mod models;
+mod stored;
+mod support;
+mod tensor;
