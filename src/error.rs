@@ -103,6 +103,22 @@ pub enum Error {
     #[error("a symbol width of 0 is not valid: planes and tuples take a width of 1 to 255 bytes")]
     ZeroWidth,
 
+    /// `Symbols::Numbers` was asked for with a width other than 1, 2, 4 or 8.
+    #[error("a width of {width} is not valid for numbers: they take a width of 1, 2, 4 or 8 bytes")]
+    #[non_exhaustive]
+    InvalidWidth {
+        /// The width that was given.
+        width: u8,
+    },
+
+    /// The text names no value of [`Symbols`](crate::Symbols) or [`Layout`](crate::Layout).
+    #[error("expected {expected}")]
+    #[non_exhaustive]
+    InvalidName {
+        /// What is accepted, in words. The wording may change between releases.
+        expected: &'static str,
+    },
+
     /// A symbol has no code word in the book.
     #[error("unknown symbol at index {index}: the code book has no code word for it")]
     #[non_exhaustive]
@@ -277,6 +293,8 @@ impl From<Error> for io::Error {
             Error::Truncated { .. } | Error::OutOfBits { .. } => io::ErrorKind::UnexpectedEof,
             Error::BufferTooSmall { .. }
             | Error::ZeroWidth
+            | Error::InvalidWidth { .. }
+            | Error::InvalidName { .. }
             | Error::UnknownSymbol { .. }
             | Error::MaxLengthTooSmall { .. }
             | Error::TooManySymbols { .. }

@@ -64,6 +64,7 @@ mod code;
 mod error;
 mod frame;
 mod kernel;
+mod names;
 mod options;
 mod slice;
 #[cfg(feature = "std")]

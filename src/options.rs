@@ -1,6 +1,6 @@
 //! Settings for encoding and decoding.
 
-use crate::block::MAX_BLOCK_LEN;
+use crate::block::{MAX_BLOCK_LEN, SymbolChoice};
 use crate::bytes::Layout;
 use crate::kernel::Kernel;
 use crate::symbols::Symbols;
@@ -25,7 +25,7 @@ const MIN_BLOCK_SIZE: usize = 256;
 #[must_use]
 pub struct EncodeOptions {
     pub(crate) layout: Layout,
-    pub(crate) symbols: Symbols,
+    pub(crate) symbols: SymbolChoice,
     block_size: Option<usize>,
     pub(crate) kernel: Kernel,
     pub(crate) threads: Threads,
@@ -39,15 +39,19 @@ impl EncodeOptions {
 
     /// Sets how the input is cut into symbols. The default is [`Symbols::Bytes`].
     ///
-    /// A width of 0 makes compressing fail with [`Error::ZeroWidth`](crate::Error::ZeroWidth).
+    /// A width that the symbols cannot have makes compressing fail, with
+    /// [`Error::ZeroWidth`](crate::Error::ZeroWidth) or
+    /// [`Error::InvalidWidth`](crate::Error::InvalidWidth). A program that never calls this does
+    /// not link the encoders for wider symbols.
     pub fn symbols(self, symbols: Symbols) -> Self {
-        Self { symbols, ..self }
+        Self { symbols: SymbolChoice::new(symbols), ..self }
     }
 
     /// Sets the number of plain bytes in a block, clamped to the range from 256 bytes to 4 MiB.
     ///
     /// A block is the unit of checksums and of seeking. The default is 256 KiB for
-    /// [`Symbols::Bytes`] and [`Symbols::Planes`], and 1 MiB for the others. Neighbouring blocks
+    /// [`Symbols::Bytes`] and [`Symbols::Planes`], 256 KiB to 1 MiB by width for
+    /// [`Symbols::Numbers`], and 1 MiB for the others. Neighbouring blocks
     /// that do not compress may be joined into one, of less than 256 KiB.
     pub fn block_size(self, bytes: usize) -> Self {
         Self { block_size: Some(bytes.clamp(MIN_BLOCK_SIZE, MAX_BLOCK_LEN)), ..self }

@@ -5,9 +5,8 @@ use std::{fs, io};
 
 use huffio::{CodeBook, SaveSymbol};
 use huffio_fuzz::data::Texture;
-use huffio_fuzz::decoder::BlockKind;
 use huffio_fuzz::rng::Rng;
-use huffio_fuzz::stream::Form;
+use huffio_fuzz::stream::{CODED_KINDS, Form};
 use huffio_fuzz::writer::frame::frame;
 use huffio_fuzz::writer::{block, blocks};
 
@@ -51,7 +50,7 @@ fn size(size: usize) -> Vec<u8> {
 /// Each kind of symbol on each texture.
 fn recipes(rng: &mut Rng) -> Seeds {
     let mut seeds = Seeds::new();
-    for symbols in 0..9 {
+    for symbols in 0..10 {
         for texture in 0..Texture::ALL.len() as u8 {
             let options = [rng.bytes(2), vec![symbols], rng.bytes(4)].concat();
             let len = rng.pick(&[200, 200, 3000, 3000, 26_000, 70_000]);
@@ -64,9 +63,7 @@ fn recipes(rng: &mut Rng) -> Seeds {
 fn streams(rng: &mut Rng, recipes: &Seeds) -> Seeds {
     let mut seeds = Seeds::new();
     for scale in [10, 100, 600, 2500].repeat(6) {
-        for (kind, number) in
-            [BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary].into_iter().zip(0..)
-        {
+        for (kind, number) in CODED_KINDS.into_iter().zip(0..) {
             let block = block(rng, kind, scale);
             seeds.push(
                 [vec![Form::Payload as u8, number], size(block.plain.len()), block.payload]

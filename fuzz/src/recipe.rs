@@ -11,12 +11,14 @@ pub const MAX_PLAIN_LEN: usize = 288 << 10;
 
 /// Takes seven bytes.
 pub fn options(input: &mut Input) -> EncodeOptions {
-    use Symbols::{Auto, Bytes, Chars, Planes, Runs, Tuples, Words};
+    use Symbols::{Auto, Bytes, Chars, Numbers, Planes, Runs, Tuples, Words};
     let layout = input.pick(&[Layout::Auto, Layout::Table, Layout::Pivot]);
     let width = input.byte().max(1);
     let narrow = width % 8 + 1;
     let fixed = [Planes(width), Planes(narrow), Tuples(width), Tuples(narrow)];
-    let symbols = input.pick(&[&fixed[..], &[Bytes, Chars, Words, Runs, Auto]].concat());
+    let symbols = input.pick(
+        &[&fixed[..], &[Bytes, Chars, Words, Runs, Auto, Numbers(1 << (width % 4))]].concat(),
+    );
     let options = EncodeOptions::default().layout(layout).symbols(symbols);
     let block_size = input.size();
     if input.flag() { options.block_size(block_size) } else { options }

@@ -10,6 +10,10 @@ use crate::rng::Rng;
 use crate::writer;
 use crate::writer::frame::{Block, frame};
 
+/// The kinds of block that [`Form::Payload`] picks among.
+pub const CODED_KINDS: [BlockKind; 4] =
+    [BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary, BlockKind::Numbers];
+
 /// How the rest of the input is read. It is the first byte.
 #[derive(Clone, Copy)]
 pub enum Form {
@@ -33,7 +37,7 @@ pub fn stream(input: &mut Input) -> Option<Vec<u8>> {
     let mut stream = match form {
         Raw | Resealed => input.rest().to_vec(),
         Payload => {
-            let kind = input.pick(&[BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary]);
+            let kind = input.pick(&CODED_KINDS);
             let plain = vec![0; input.number(3) as usize % (1 << 17)];
             frame(&[Block { kind, plain, payload: input.rest().to_vec() }])
         }

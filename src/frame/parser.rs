@@ -1,6 +1,6 @@
 //! The state machine that finds the blocks of a stream, and checks all that lies between them.
 
-use super::header::{BlockHeader, EndMark, MAGIC, Tag, checksum};
+use super::header::{BlockHeader, EXTENDED_KIND, EndMark, MAGIC, Tag, checksum};
 use crate::block::BlockDecoder;
 use crate::error::{Damage, Error};
 use crate::options::DecodeOptions;
@@ -19,6 +19,8 @@ pub(crate) struct Parser {
     position: Option<u64>,
     max_output: u64,
     single_frame: bool,
+    /// Whether the stream's first tag was found to be extended while no byte followed it.
+    starts_extended: bool,
 }
 
 /// What a [`Parser`] found.
@@ -46,6 +48,7 @@ impl Parser {
             position: None,
             max_output: options.max_output.unwrap_or(u64::MAX),
             single_frame: options.single_frame,
+            starts_extended: false,
         }
     }
 
@@ -76,7 +79,7 @@ impl Parser {
                 continue;
             };
             let Some(&tag) = input.first() else { return Ok(Next::Need(1)) };
-            match Tag::parse(tag).map_err(damaged)? {
+            match Tag::parse(tag, input.get(1).copied()).map_err(damaged)? {
                 Tag::Block { kind, header_len } => {
                     let Some(bytes) = input.get(..header_len) else {
                         return Ok(Next::Need(header_len));
@@ -97,6 +100,10 @@ impl Parser {
                     }
                     self.position = None;
                     self.advance(input, mark_len);
+                }
+                Tag::Extended => {
+                    self.starts_extended |= offset == MAGIC.len() as u64;
+                    return Ok(Next::Need(2));
                 }
                 Tag::UnknownKind(kind) => return Err(Error::UnknownBlockKind { kind, offset }),
             }
@@ -154,6 +161,9 @@ impl Parser {
     pub(crate) fn end(&self, leftover: usize) -> Result<(), Error> {
         if self.position.is_none() && self.offset > 0 && leftover == 0 {
             Ok(())
+        } else if self.starts_extended && (self.offset, leftover) == (MAGIC.len() as u64, 1) {
+            // The format keeps the error that these five bytes give in 0.1.0.
+            Err(Error::UnknownBlockKind { kind: EXTENDED_KIND, offset: self.offset })
         } else {
             Err(Error::Truncated { offset: self.offset + leftover as u64 })
         }

@@ -16,7 +16,7 @@ pub(crate) const MIN_SPAN_LEN: usize = 128 << 10;
 
 /// The most bytes in a frame of `plain_len` bytes with no flush, up to `usize::MAX`.
 pub(crate) const fn max_frame_len(plain_len: usize) -> usize {
-    let headers = plain_len.div_ceil(MIN_SPAN_LEN) * BlockHeader::MAX_LEN;
+    let headers = plain_len.div_ceil(MIN_SPAN_LEN) * BlockHeader::MAX_GROWTH;
     plain_len.saturating_add(MAGIC.len() + headers + EndMark { total: plain_len as u64 }.len())
 }
 
@@ -87,6 +87,8 @@ pub(crate) struct SpanEncoder {
     span_len: usize,
     /// Where a payload is made when the destination lacks the room to work in.
     scratch: Vec<u8>,
+    /// The guess at the next block's kind, and so at where its header ends and its payload is made.
+    last_kind: BlockKind,
 }
 
 impl SpanEncoder {
@@ -96,6 +98,7 @@ impl SpanEncoder {
             block_len: options.block_len(),
             span_len: MIN_SPAN_LEN.next_multiple_of(options.block_len()),
             scratch: Vec::new(),
+            last_kind: BlockKind::Bytes,
         }
     }
 
@@ -137,21 +140,31 @@ impl SpanEncoder {
         while start < span.len() {
             let end = span.len().min(start + self.block_len);
             let (waiting, plain) = (&span[written..start], &span[start..end]);
-            let header_len = BlockHeader::len_for(plain.len());
-            let stored_header_len =
-                if waiting.is_empty() { 0 } else { BlockHeader::len_for(waiting.len()) };
+            let header_len = BlockHeader::len_for(BlockKind::Stored, plain.len());
+            let stored_header_len = if waiting.is_empty() {
+                0
+            } else {
+                BlockHeader::len_for(BlockKind::Stored, waiting.len())
+            };
             // The span's last header is the one that it may grow by.
             let must_save = stored_header_len + if end < span.len() { header_len } else { 0 };
 
-            let payload_start = stored_header_len + waiting.len() + header_len;
+            let start_for =
+                |kind| stored_header_len + waiting.len() + BlockHeader::len_for(kind, plain.len());
+            let payload_start = start_for(self.last_kind);
             let room = encode_room(plain.len());
             let in_place = out.spare().get_mut(payload_start..payload_start + room);
             let is_in_place = in_place.is_some();
             let work = in_place.unwrap_or_else(|| grown(&mut self.scratch, room));
             let block_position = position + start as u64;
             if let Some((kind, payload_len)) = self.encoder.encode(plain, block_position, work)
-                && payload_len + must_save <= plain.len()
+                && payload_len + usize::from(kind.is_extended()) + must_save <= plain.len()
             {
+                if is_in_place && start_for(kind) != payload_start {
+                    out.spare()
+                        .copy_within(payload_start..payload_start + payload_len, start_for(kind));
+                }
+                self.last_kind = kind;
                 out.store(waiting, position + written as u64)?;
                 let payload = out.claim_block(kind, plain, block_position, payload_len)?;
                 if !is_in_place {

@@ -13,6 +13,7 @@ mod dispatch;
 mod planes;
 mod portable;
 mod prefetch;
+mod steps;
 mod stride;
 #[cfg(test)]
 mod tests;
@@ -22,4 +23,5 @@ pub(crate) use checksum::crc32;
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
 pub(crate) use prefetch::{Sweep, Upcoming};
+pub(crate) use steps::{Step, reciprocal};
 pub(crate) use stride::{Mask, PACKED_SLACK, STRIDE, StrideBuffer, Triple, Zeros, triple_len};

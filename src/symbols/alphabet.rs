@@ -25,8 +25,11 @@ const MAX_PROBES: usize = 16;
 /// The leading bytes of a symbol that its entry holds. Most symbols are no longer.
 const HEAD_LEN: usize = 16;
 
+/// Stands for symbols whose length is not known when compiling.
+const ANY_LEN: usize = 0;
+
 /// For each length, the bits of a head that belong to the symbol.
-static HEAD_MASKS: [[u64; 2]; HEAD_LEN + 1] = {
+const HEAD_MASKS: [[u64; 2]; HEAD_LEN + 1] = {
     let mut masks = [[0; 2]; HEAD_LEN + 1];
     let mut len = 1;
     while len <= HEAD_LEN {
@@ -123,7 +126,16 @@ impl Alphabet {
         let (mut table, mut seen) = (Table { block, slots, entries }, 0);
         for Range { mut start, end } in parts {
             let (part, position) = (&block[start..end], position + start as u64);
-            let mut record = |lens: &[u8]| seen += table.record(&mut start, lens, &mut ids[seen..]);
+            let mut record = |lens: &[u8]| {
+                let (start, ids) = (&mut start, &mut ids[seen..]);
+                // Tuples are handed over whole, but for one at either end of a part.
+                seen += match (cut, lens.len()) {
+                    (Cut::Tuples(2), 2..) => table.record::<2>(start, lens, ids),
+                    (Cut::Tuples(4), 2..) => table.record::<4>(start, lens, ids),
+                    (Cut::Tuples(8), 2..) => table.record::<8>(start, lens, ids),
+                    _ => table.record::<ANY_LEN>(start, lens, ids),
+                };
+            };
             pass!(kernel, cut_symbols, cut.apply(part, position, &mut record));
         }
         let ids = &ids[..seen];
@@ -159,11 +171,16 @@ struct Table<'a> {
 
 impl Table<'_> {
     /// Writes the ids of the symbols of these lengths from `start` on, and moves `start` past them.
-    /// Returns the number of ids.
-    fn record(&mut self, start: &mut usize, mut lens: &[u8], ids: &mut [Id]) -> usize {
+    /// Returns the number of ids. Every length is `LEN`, unless that is [`ANY_LEN`].
+    fn record<const LEN: usize>(
+        &mut self,
+        start: &mut usize,
+        mut lens: &[u8],
+        ids: &mut [Id],
+    ) -> usize {
         let mut seen = 0;
         loop {
-            let hits = self.record_hits(start, lens, &mut ids[seen..]);
+            let hits = self.record_hits::<LEN>(start, lens, &mut ids[seen..]);
             (lens, seen) = (&lens[hits..], seen + hits);
             let Some(len) = lens.split_off_first().map(|&len| usize::from(len)) else {
                 return seen;
@@ -182,11 +199,16 @@ impl Table<'_> {
     /// As [`record`](Self::record), but stops at a symbol that is long or not in its home slot.
     /// That leaves a loop small enough for the registers.
     #[inline(always)]
-    fn record_hits(&self, start: &mut usize, lens: &[u8], ids: &mut [Id]) -> usize {
+    fn record_hits<const LEN: usize>(
+        &self,
+        start: &mut usize,
+        lens: &[u8],
+        ids: &mut [Id],
+    ) -> usize {
         let (mut rest, mut hits) = (&self.block[*start..], 0);
         let entries = &self.entries[..];
         for (&len, id) in lens.iter().zip(ids) {
-            let len = usize::from(len);
+            let len = if LEN == ANY_LEN { usize::from(len) } else { LEN };
             let Some(bytes) = rest.first_chunk().filter(|_| len <= HEAD_LEN) else { break };
             let head = head(bytes, len);
             let found = self.slots[self.home(hash_head(head, len))];

@@ -3,8 +3,8 @@
 /// The most bytes in a symbol.
 pub(super) const MAX_SYMBOL_LEN: usize = 255;
 
-/// Bytes whose boundaries are found together, one for each bit of a word.
-const BATCH_LEN: usize = 64;
+/// Bytes that are tested together, one for each bit of a word.
+pub(super) const BATCH_LEN: usize = 64;
 
 /// About how many lengths are handed over at a time.
 const HANDFUL: usize = 512;
@@ -101,11 +101,17 @@ fn cut_where(data: &[u8], starts: impl Fn(u8, u8) -> bool, take: &mut dyn FnMut(
 /// Bit `i` says whether a symbol starts at `batch[i + 1]`.
 #[inline(always)]
 fn boundaries(batch: &[u8; BATCH_LEN + 1], starts: impl Fn(u8, u8) -> bool) -> u64 {
+    bits_where(|at| starts(batch[at], batch[at + 1]))
+}
+
+/// Bit `i` says whether `test(i)` holds. The tests run as vectors.
+#[inline(always)]
+pub(super) fn bits_where(test: impl Fn(usize) -> bool) -> u64 {
     /// Multiplying by this moves the low bit of each byte of a word into its top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     let mut flags = [0; BATCH_LEN];
     for (at, flag) in flags.iter_mut().enumerate() {
-        *flag = u8::from(starts(batch[at], batch[at + 1]));
+        *flag = u8::from(test(at));
     }
     let mut bits = 0;
     for (at, &eight) in flags.as_chunks().0.iter().enumerate() {

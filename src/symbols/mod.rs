@@ -2,11 +2,13 @@
 //!
 //! The format has two mechanisms, [`planes`] and the [`dictionary`], and both stand on the byte
 //! coder. Tuples, characters, words and runs are only ways to [`cut`] a block for a dictionary, and
-//! [`survey`] guesses which way suits a block. The decoder knows of neither.
+//! [`survey`] guesses which way suits a block. The decoder knows of neither. Arrays of
+//! [`numbers`] take a reversible step first, and then one of the two mechanisms.
 
 mod alphabet;
 pub(crate) mod cut;
 pub(crate) mod dictionary;
+pub(crate) mod numbers;
 pub(crate) mod planes;
 mod scratch;
 pub(crate) mod survey;
@@ -14,6 +16,14 @@ pub(crate) mod survey;
 pub(crate) use scratch::Scratch;
 
 use crate::error::Error;
+
+/// One way to code bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Method {
+    Bytes,
+    Planes(u8),
+    Dictionary(cut::Cut),
+}
 
 /// How the encoder cuts its input into symbols. The decoder needs no matching option.
 ///
@@ -23,8 +33,9 @@ use crate::error::Error;
 /// | Data | Pick |
 /// |---|---|
 /// | Unknown or mixed, and size matters most | [`Auto`](Self::Auto) |
-/// | Model weights and other arrays of numbers | [`Planes`](Self::Planes) of the element's size |
-/// | Columns with few distinct values; UTF-16 | [`Tuples`](Self::Tuples) of the element's size |
+/// | Model weights, samples and other arrays of numbers | [`Numbers`](Self::Numbers) of the element's size |
+/// | Records, and big-endian arrays | [`Planes`](Self::Planes) of the element's size |
+/// | Fixed-width labels; UTF-16 | [`Tuples`](Self::Tuples) of the element's size |
 /// | Prose, logs, CSV, JSON, XML | [`Words`](Self::Words) |
 /// | Chinese, Japanese or Korean text in UTF-8 | [`Chars`](Self::Chars) |
 /// | Masks, scans and other sparse data | [`Runs`](Self::Runs) |
@@ -32,7 +43,7 @@ use crate::error::Error;
 ///
 /// Every value restores every input exactly. A block for which the value does not pay is coded as
 /// single bytes, so a wrong pick costs time and not size. `Planes` runs at about the speed of
-/// `Bytes`. The others store a dictionary in each block, need some tens of kilobytes of input to
+/// `Bytes`, and `Numbers` at half of it or more. The others store a dictionary in each block, need some tens of kilobytes of input to
 /// earn it back, and are several times slower.
 ///
 /// ```
@@ -53,8 +64,7 @@ pub enum Symbols {
     Bytes,
     /// The byte positions of elements this many bytes wide, each under codes of its own.
     ///
-    /// Give 2 for `bf16`, `f16` and 16-bit samples, 4 for `f32`, or the size of a record. The width
-    /// is 1 to 255, and 2, 4, 8 and 16 are the fastest. Byte order does not matter.
+    /// The width is 1 to 255, and 2, 4, 8 and 16 are the fastest. Byte order does not matter.
     Planes(u8),
     /// Symbols of this many bytes, 1 to 255, counted from the start of the frame.
     ///
@@ -69,14 +79,32 @@ pub enum Symbols {
     /// Runs of one byte, and single bytes.
     Runs,
     /// Whichever suits each block, judged from a sample of it. It finds widths by itself.
+    ///
+    /// It writes only what every release reads, so it never picks [`Numbers`](Self::Numbers).
     Auto,
+    /// Little-endian integers or floats of 1, 2, 4 or 8 bytes, counted from the start of the frame.
+    ///
+    /// For each block the encoder picks, from a sample, differences of order 0, 1 or 2, a rotation
+    /// of the bits, and planes or a dictionary. huffio 0.1 cannot read the result.
+    ///
+    /// ```
+    /// use huffio::{Compressor, EncodeOptions, Symbols};
+    ///
+    /// let times: Vec<u8> = (0..10_000_i64).flat_map(|i| (60 * i + i % 7).to_le_bytes()).collect();
+    /// let options = EncodeOptions::default().symbols(Symbols::Numbers(8));
+    /// let frame = Compressor::new(options).compress(&times)?;
+    /// assert!(frame.len() < times.len() / 50);
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    Numbers(u8),
 }
 
 impl Symbols {
-    /// Refuses a width of 0.
+    /// Refuses a width that the symbols cannot have.
     pub(crate) fn check(self) -> Result<(), Error> {
         match self {
             Self::Planes(0) | Self::Tuples(0) => Err(Error::ZeroWidth),
+            Self::Numbers(width) if !numbers::is_width(width) => Err(Error::InvalidWidth { width }),
             _ => Ok(()),
         }
     }
@@ -85,6 +113,7 @@ impl Symbols {
     pub(crate) fn default_block_len(self) -> usize {
         match self {
             Self::Bytes | Self::Planes(_) => 256 << 10,
+            Self::Numbers(width) => usize::from(width.clamp(2, 8)) * (128 << 10),
             _ => 1 << 20,
         }
     }

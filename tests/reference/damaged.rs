@@ -97,6 +97,19 @@ fn dictionary_payloads() {
 }
 
 #[test]
+fn numbers_payloads() {
+    damage_payloads(BlockKind::Numbers, 200).assert_broke(&[
+        "the width is not 1, 2, 4 or 8",
+        "the order is above 2",
+        "the rotation is too large",
+        "the lead is too long",
+        "the factor is even",
+        "the inner kind is not 2, 3 or 4",
+        "there is no such group",
+    ]);
+}
+
+#[test]
 fn the_encoders_own_streams() {
     let rng = &mut Rng::new(1);
     let mut tally = Tally::default();
@@ -149,6 +162,18 @@ fn each_tag_before_each_length_of_input() {
         for rest in rests {
             let stream = [&[0xF9, 0x68, 0x66, 0x01, tag][..], &rest].concat();
             for len in 5..=stream.len() {
+                assert_all_agree(&stream[..len]);
+            }
+        }
+    }
+}
+
+#[test]
+fn each_byte_after_an_extended_tag_before_each_length_of_input() {
+    for start in [frame(&[])[..4].to_vec(), [frame(&[]), frame(&[])[..4].to_vec()].concat()] {
+        for (tag, kind) in (0x80..=0x84).flat_map(|tag| (0..=255).map(move |kind| (tag, kind))) {
+            let stream = [&start[..], &[tag, kind, 9, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0]].concat();
+            for len in start.len() + 1..=stream.len() {
                 assert_all_agree(&stream[..len]);
             }
         }

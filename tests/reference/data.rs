@@ -20,10 +20,12 @@ pub enum Texture {
     Words,
     Chars,
     Runs,
+    /// Integers of this width, whose differences of the first or second order are small.
+    Smooth(usize),
 }
 
 impl Texture {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 14] = [
         Self::Noise,
         Self::Constant,
         Self::Skewed,
@@ -34,6 +36,10 @@ impl Texture {
         Self::Words,
         Self::Chars,
         Self::Runs,
+        Self::Smooth(1),
+        Self::Smooth(2),
+        Self::Smooth(4),
+        Self::Smooth(8),
     ];
 
     /// `len` bytes of this texture.
@@ -72,6 +78,19 @@ impl Texture {
             Self::Runs => drawn(rng, len, size, |rng| {
                 vec![base ^ rng.below(4) as u8; 1 + rng.skewed_below(600)]
             }),
+            Self::Smooth(width) => {
+                let order = rng.within(1..=2);
+                let (factor, mut sums) = (rng.pick(&[1, 1, 60, 1000]), [rng.word(), rng.word()]);
+                let element = || {
+                    let change = factor * rng.skewed_below(size) as u64;
+                    let value = sums[..order].iter_mut().fold(change, |value, sum| {
+                        *sum = sum.wrapping_add(value);
+                        *sum
+                    });
+                    value.to_le_bytes().into_iter().take(width)
+                };
+                std::iter::repeat_with(element).flatten().take(len).collect()
+            }
         }
     }
 }

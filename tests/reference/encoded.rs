@@ -12,7 +12,7 @@ use crate::rng::Rng;
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 
 /// Each kind of symbol, data that suits it, and the kind of block that must come of the two.
-pub const SYMBOLS: [(Symbols, Texture, BlockKind); 12] = [
+pub const SYMBOLS: [(Symbols, Texture, BlockKind); 16] = [
     (Symbols::Bytes, Texture::Skewed, BlockKind::Bytes),
     (Symbols::Bytes, Texture::Halving, BlockKind::Bytes),
     (Symbols::Planes(2), Texture::Records, BlockKind::Planes),
@@ -20,6 +20,10 @@ pub const SYMBOLS: [(Symbols, Texture, BlockKind); 12] = [
     (Symbols::Planes(8), Texture::Records, BlockKind::Planes),
     (Symbols::Tuples(2), Texture::Runs, BlockKind::Dictionary),
     (Symbols::Tuples(20), Texture::Sparse, BlockKind::Dictionary),
+    (Symbols::Numbers(1), Texture::Smooth(1), BlockKind::Numbers),
+    (Symbols::Numbers(2), Texture::Smooth(2), BlockKind::Numbers),
+    (Symbols::Numbers(4), Texture::Smooth(4), BlockKind::Numbers),
+    (Symbols::Numbers(8), Texture::Smooth(8), BlockKind::Numbers),
     (Symbols::Chars, Texture::Chars, BlockKind::Dictionary),
     (Symbols::Words, Texture::Words, BlockKind::Dictionary),
     (Symbols::Runs, Texture::Runs, BlockKind::Dictionary),

@@ -23,10 +23,16 @@ fn check_segment(rng: &mut Rng, layout: Layout, code: &Code, len: usize) {
 fn random_frames() {
     let mut seen = Seen::new();
     for seed in 0..600 {
-        let scale = if seed % 60 == 0 { 100_000 } else { [10, 300, 6000][seed as usize % 3] };
+        let scale = if seed % 30 == 0 { 100_000 } else { [10, 300, 6000][seed as usize % 3] };
         seen.extend(check(&blocks(&mut Rng::new(seed), scale)));
     }
-    let kinds = [BlockKind::Stored, BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary];
+    let kinds = [
+        BlockKind::Stored,
+        BlockKind::Bytes,
+        BlockKind::Planes,
+        BlockKind::Dictionary,
+        BlockKind::Numbers,
+    ];
     let mut expected = Seen::from(kinds.map(Part::Block));
     expected.extend([
         Part::StoredSegment,
@@ -100,11 +106,21 @@ fn large_blocks_and_small_ones_share_scratch_memory() {
     let rng = &mut Rng::new(4);
     let mut blocks = Vec::new();
     for scale in [40, 20_000, 1, 3000, 50_000, 70] {
-        for kind in [BlockKind::Dictionary, BlockKind::Planes, BlockKind::Bytes] {
+        for kind in [BlockKind::Dictionary, BlockKind::Planes, BlockKind::Numbers, BlockKind::Bytes]
+        {
             blocks.push(block(rng, kind, scale));
         }
     }
     check(&blocks);
+}
+
+#[test]
+fn steps_over_arrays_of_many_lengths() {
+    for seed in 0..300 {
+        let rng = &mut Rng::new(seed);
+        let scale = 1 + rng.skewed_below(30_000);
+        check(&[block(rng, BlockKind::Numbers, scale)]);
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ use crate::rng::Rng;
 use crate::writer::code::Code;
 use crate::writer::dictionary::Dictionary;
 use crate::writer::frame::{Block, frame};
+use crate::writer::numbers::Numbers;
 use crate::writer::segments::{self, Layout, Segment};
 
 /// The reference's rule, and the cause that the crate gives for it.
@@ -165,4 +166,39 @@ fn groups_are_full_and_exist() {
     accepted(two_entry_block(4, [0, 0], 0, 4));
     refused(two_entry_block(4, [0, 1], 0, 4), PART_GROUP);
     refused(two_entry_block(4, [0, 0], 2, 5), NO_GROUP);
+}
+
+/// A step of the greatest order and rotation, with the longest lead, over 100 bytes of sevens.
+fn numbers() -> Numbers {
+    let (lead, end, inner) = (vec![1; 3], vec![2; 3], constant_block(100));
+    Numbers { width: 4, order: 2, rotation: 31, factor: 3, offset: 9, lead, end, inner }
+}
+
+#[test]
+fn fields_of_a_step() {
+    let rng = &mut Rng::new(1);
+    accepted(numbers().block(rng));
+    let mut check = |numbers: Numbers, rule: Rule| refused(numbers.block(rng), rule);
+    for width in [3, 5, 16] {
+        check(Numbers { width, ..numbers() }, ("the width is not 1, 2, 4 or 8", "is not 1, 2, 4"));
+    }
+    check(Numbers { order: 3, ..numbers() }, ("the order is above 2", "differences is above 2"));
+    check(Numbers { rotation: 32, ..numbers() }, ("the rotation is too large", "the rotation is"));
+    check(Numbers { lead: vec![1; 4], ..numbers() }, ("the lead is too long", "the lead is not"));
+    check(Numbers { factor: 2, ..numbers() }, ("the factor is even", "numbers is even"));
+    for kind in [BlockKind::Stored, BlockKind::Numbers] {
+        let inner = Block { kind, ..constant_block(100) };
+        check(Numbers { inner, ..numbers() }, ("the inner kind is not 2, 3 or 4", "not 2, 3 or 4"));
+    }
+}
+
+#[test]
+fn a_stepped_element_follows_the_seeds() {
+    let block = |len| Block {
+        kind: BlockKind::Numbers,
+        plain: vec![0; len],
+        payload: [&[8, 2, 0, 7, 2, 1][..], &[0; 15]].concat(),
+    };
+    refused(block(30), ("there is no stepped element", "no whole element follows"));
+    refused(block(31), ("a field reaches past the end", "the payload ends too soon"));
 }

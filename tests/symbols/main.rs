@@ -1,4 +1,4 @@
-//! Symbols wider than a byte: planes, dictionaries, the cuts and `Symbols::Auto`.
+//! Symbols wider than a byte: planes, dictionaries, the cuts, numbers and `Symbols::Auto`.
 
 #![cfg(feature = "std")]
 
@@ -8,6 +8,8 @@ mod data;
 mod format;
 mod kinds;
 mod memory;
+mod names;
+mod numbers;
 mod round_trip;
 mod sizes;
 mod support;

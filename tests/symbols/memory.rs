@@ -69,6 +69,33 @@ fn the_largest_block_stays_under_32_mib() {
 }
 
 #[test]
+fn the_largest_block_of_numbers_stays_under_32_mib() {
+    let plain = kinds::column(4 * MIB, 8);
+    let mut frame = Vec::with_capacity(plain.len());
+    let encoding = peak(|| {
+        let options = options(Symbols::Numbers(8)).block_size(4 * MIB);
+        let mut encoder = Encoder::with_options(&mut frame, options);
+        plain.chunks(8 * KIB).for_each(|piece| encoder.write_all(piece).unwrap());
+        encoder.finish().unwrap();
+    });
+    assert!(first_kind(&frame) == NUMBERS && encoding <= 30 * MIB, "{encoding} bytes");
+
+    let mut restored = vec![0; plain.len()];
+    let decoding = peak(|| _ = Decompressor::default().decompress_into(&frame, &mut restored));
+    assert!(restored == plain && decoding <= 2 * plain.len() + 2 * MIB, "{decoding} bytes");
+}
+
+#[test]
+fn a_warm_decompressor_allocates_nothing_for_other_numbers() {
+    let inputs = [kinds::f32_weights(40 * KIB), kinds::column(40 * KIB, 4)];
+    let frames = inputs.map(|plain| checked_frame(&plain, options(Symbols::Numbers(4))));
+    assert_eq!(frames.each_ref().map(|frame| first_kind(frame)), [NUMBERS; 2]);
+    let (mut decompressor, mut plain) = (Decompressor::default(), vec![0; 40 * KIB]);
+    decompressor.decompress_into(&frames[0], &mut plain).unwrap();
+    assert_eq!(peak(|| _ = decompressor.decompress_into(&frames[1], &mut plain).unwrap()), 0);
+}
+
+#[test]
 fn a_small_input_takes_little() {
     let plain = kinds::log(2000);
     for symbols in EVERY_VALUE {
@@ -81,7 +108,9 @@ fn a_small_input_takes_little() {
 fn a_warm_compressor_allocates_nothing_for_other_data() {
     let inputs = kinds::all(40 * KIB);
     let mut frame = vec![0; huffio::max_compressed_len(40 * KIB)];
-    for symbols in [Symbols::Planes(4), Symbols::Tuples(2), Symbols::Words, Symbols::Auto] {
+    for symbols in
+        [Symbols::Planes(4), Symbols::Tuples(2), Symbols::Numbers(4), Symbols::Words, Symbols::Auto]
+    {
         let mut compressor = Compressor::new(options(symbols));
         compressor.compress_into(&[0; 40 * KIB], &mut frame).unwrap();
         for (name, plain) in &inputs {

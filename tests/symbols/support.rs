@@ -10,9 +10,10 @@ pub const STORED: u8 = 1;
 pub const BYTES: u8 = 2;
 pub const PLANES: u8 = 3;
 pub const DICTIONARY: u8 = 4;
+pub const NUMBERS: u8 = 0x4E;
 
 /// Every variant, with widths that take each path.
-pub const EVERY_VALUE: [Symbols; 17] = {
+pub const EVERY_VALUE: [Symbols; 21] = {
     use Symbols::*;
     [
         Bytes,
@@ -28,6 +29,10 @@ pub const EVERY_VALUE: [Symbols; 17] = {
         Tuples(16),
         Tuples(17),
         Tuples(255),
+        Numbers(1),
+        Numbers(2),
+        Numbers(4),
+        Numbers(8),
         Chars,
         Words,
         Runs,
@@ -54,5 +59,5 @@ pub fn percent(plain: &[u8], symbols: Symbols) -> f64 {
 
 /// The kind of the frame's first block.
 pub fn first_kind(frame: &[u8]) -> u8 {
-    frame[4] >> 4
+    if frame[4] >> 4 == 8 { frame[5] } else { frame[4] >> 4 }
 }

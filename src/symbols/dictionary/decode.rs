@@ -7,7 +7,7 @@ use crate::bytes::{ByteDecoder, varint};
 use crate::error::Damage;
 use crate::kernel::{Kernel, pass};
 use crate::symbols::Scratch;
-use crate::symbols::cut::MAX_SYMBOL_LEN;
+use crate::symbols::cut::{BATCH_LEN, MAX_SYMBOL_LEN, bits_where};
 
 /// The bytes that one copy moves, whatever the symbol's length.
 const CELL_LEN: usize = 16;
@@ -55,6 +55,13 @@ pub(crate) struct DictionaryDecoder {
 }
 
 impl DictionaryDecoder {
+    /// Makes room for any block of up to `len` bytes, so that later calls allocate nothing more.
+    pub(crate) fn reserve(&mut self, len: usize) {
+        self.columns.reserve(COLUMNS * len.min(MAX_ENTRIES));
+        self.cells.reserve(len.min(MAX_ENTRIES));
+        self.long_entries.reserve(len + LONG_COPY_LEN);
+    }
+
     /// Fills `plain` from the payload at the front of `src`, and moves `src` past it.
     pub(crate) fn decode(
         &mut self,
@@ -71,16 +78,24 @@ impl DictionaryDecoder {
         if !(1..=symbols.min(MAX_ENTRIES)).contains(&entries) {
             return Err(Damage("the number of entries is 0, or above 65,536 or that of symbols"));
         }
-        // Room is taken by the block's length, so that later calls allocate nothing more.
         scratch.reserve(plain.len());
-        self.columns.reserve(COLUMNS * plain.len().min(MAX_ENTRIES));
-        self.cells.reserve(plain.len().min(MAX_ENTRIES));
-        self.long_entries.reserve(plain.len() + LONG_COPY_LEN);
+        self.reserve(plain.len());
 
         let numbers = scratch.take(symbols);
         bytes.decode(src, numbers)?;
         let dictionary = self.read_dictionary(bytes, src, entries, plain)?;
-        let bits = pass!(kernel, expand_symbols, dictionary.expand(numbers, src, plain))?;
+        let bits = match dictionary.width.filter(|width| width * symbols == plain.len()) {
+            Some(2) => {
+                pass!(kernel, expand_tuples, dictionary.expand_tuples::<2>(numbers, src, plain))
+            }
+            Some(4) => {
+                pass!(kernel, expand_tuples, dictionary.expand_tuples::<4>(numbers, src, plain))
+            }
+            Some(8) => {
+                pass!(kernel, expand_tuples, dictionary.expand_tuples::<8>(numbers, src, plain))
+            }
+            _ => pass!(kernel, expand_symbols, dictionary.expand(numbers, src, plain)),
+        }?;
         let indices = src.split_off(..bits.div_ceil(8)).ok_or(Damage::SHORT_PAYLOAD)?;
         if window(indices, bits) != 0 {
             return Err(Damage("the padding after the indices is not zero"));
@@ -148,7 +163,9 @@ impl DictionaryDecoder {
             *group = Group { first_rank, index_size: index_size.into() };
             first_rank += 1 << index_size;
         }
-        Ok(Dictionary { groups, cells, long_entries })
+        let lone_entries = ranking.by_group().take(255).take_while(|&size| size == 0).count() as u8;
+        let width = Some(len).filter(|&len| cells.iter().all(|cell| cell.len() == len));
+        Ok(Dictionary { groups, cells, long_entries, width, lone_entries })
     }
 }
 
@@ -158,6 +175,10 @@ struct Dictionary<'a> {
     cells: &'a [Cell],
     /// The entries that do not fit in their cells, then [`LONG_COPY_LEN`] bytes of padding.
     long_entries: &'a [u8],
+    /// The length of every entry, if they are all alike.
+    width: Option<usize>,
+    /// Each group below this number is one entry, whose rank is that number.
+    lone_entries: u8,
 }
 
 impl Dictionary<'_> {
@@ -193,6 +214,44 @@ impl Dictionary<'_> {
             len += cell.len();
         }
         if len == plain.len() { Ok(bit_pos) } else { Err(WRONG_LENGTH) }
+    }
+
+    /// As [`expand`](Self::expand), where every entry has `WIDTH` bytes and the symbols fill `plain`.
+    ///
+    /// Common entries have groups to themselves, so their symbols are one look-up each. A second
+    /// loop mends the others.
+    #[inline(always)]
+    fn expand_tuples<const WIDTH: usize>(
+        &self,
+        numbers: &[u8],
+        indices: &[u8],
+        plain: &mut [u8],
+    ) -> Result<usize, Damage> {
+        let tuple_in = |Cell(bytes): &Cell| core::array::from_fn(|at| bytes[at]);
+        let mut tuples = [[0; WIDTH]; MAX_GROUPS];
+        tuples.iter_mut().zip(self.cells).for_each(|(tuple, cell)| *tuple = tuple_in(cell));
+
+        let (batches, last_numbers) = numbers.as_chunks::<BATCH_LEN>();
+        let (rooms, last_room) = plain.as_chunks_mut::<WIDTH>().0.as_chunks_mut::<BATCH_LEN>();
+        let mut bit_pos = 0;
+        let mut look_up = |number| {
+            self.look_up(number, &mut window(indices, bit_pos), &mut bit_pos).map(tuple_in)
+        };
+        for (batch, room) in batches.iter().zip(rooms) {
+            for (tuple, &number) in room.iter_mut().zip(batch) {
+                *tuple = tuples[usize::from(number)];
+            }
+            let mut others = bits_where(|at| batch[at] >= self.lone_entries);
+            while others != 0 {
+                let at = others.trailing_zeros() as usize;
+                room[at] = look_up(batch[at])?;
+                others &= others - 1;
+            }
+        }
+        for (tuple, &number) in last_room.iter_mut().zip(last_numbers) {
+            *tuple = look_up(number)?;
+        }
+        Ok(bit_pos)
     }
 
     /// Takes an index from the top of `bits`, and finds that entry of the group.

@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::{BlockKind, Broken, Outcome, Part, Rejection, Seen, Variant};
-use super::{checksum, dictionary, planes, segments};
+use super::{checksum, dictionary, numbers, planes, segments};
 
 const MAX_PLAIN_LENGTH: u64 = 4_194_304;
 
@@ -27,6 +27,7 @@ fn decode_payload(
         BlockKind::Bytes => segments::list(&mut cursor, plain_length, seen),
         BlockKind::Planes => planes::decode(&mut cursor, plain_length, seen),
         BlockKind::Dictionary => dictionary::decode(&mut cursor, plain_length, seen),
+        BlockKind::Numbers => numbers::decode(&mut cursor, plain_length, seen),
     }?;
     cursor.finish()?;
     Ok(plain)
@@ -91,10 +92,19 @@ impl<'a> Reader<'a> {
                 2 => BlockKind::Bytes,
                 3 => BlockKind::Planes,
                 4 => BlockKind::Dictionary,
+                8 if (1..=3).contains(&w) => self.extended_kind()?,
                 15 => return self.end_mark(w, position),
                 _ => return Err(self.reject(Variant::UnknownBlockKind)),
             };
             position += self.block(kind, w, position)?;
+        }
+    }
+
+    fn extended_kind(&mut self) -> Result<BlockKind, Rejection> {
+        self.require(self.stream.len() > 5, Variant::UnknownBlockKind)?;
+        match self.number(1)? {
+            0x4E => Ok(BlockKind::Numbers),
+            _ => Err(self.reject(Variant::UnknownBlockKind)),
         }
     }
 

@@ -8,6 +8,7 @@ mod code;
 mod cursor;
 mod dictionary;
 mod frame;
+mod numbers;
 mod pivot;
 mod planes;
 mod segments;
@@ -41,13 +42,14 @@ pub struct Rejection {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Broken(pub &'static str);
 
-/// The kinds of block.
+/// The kinds of block. Those above 15 are extended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum BlockKind {
     Stored = 1,
     Bytes = 2,
     Planes = 3,
     Dictionary = 4,
+    Numbers = 0x4E,
 }
 
 /// Parts of the format, so that a test can tell which of them its input reached.

@@ -49,6 +49,14 @@ impl Dictionary {
         Self { entries, index_sizes, symbols }
     }
 
+    /// A valid dictionary whose entries are all 2, 4 or 8 bytes long.
+    pub fn of_tuples(rng: &mut Rng, scale: usize) -> Self {
+        let Self { entries, index_sizes, mut symbols } = Self::random(rng, scale);
+        let width = rng.pick(&[2, 4, 8]);
+        symbols.extend((0..scale / width + 40).map(|_| rng.skewed_below(entries.len())));
+        Self { entries: entries.iter().map(|_| rng.bytes(width)).collect(), index_sizes, symbols }
+    }
+
     pub fn block(&self, rng: &mut Rng) -> Block {
         let (numbers, indices) = self.numbers_and_indices();
         let [shared_lengths, steps, tail_lengths, tails] = self.changes(rng);

@@ -21,7 +21,10 @@ pub fn frame(blocks: &[Block]) -> Vec<u8> {
     let mut position = 0;
     for Block { kind, plain, payload } in blocks {
         let w = width(plain.len());
-        out.push((*kind as u8) << 4 | w as u8);
+        match *kind as u8 {
+            kind @ ..16 => out.push(kind << 4 | w as u8),
+            kind => out.extend([0x80 | w as u8, kind]),
+        }
         out.extend(&plain.len().to_le_bytes()[..w]);
         out.extend(&payload.len().to_le_bytes()[..w]);
         out.extend(checksum(position as u64, plain).to_le_bytes());

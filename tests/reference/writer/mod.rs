@@ -8,6 +8,7 @@ pub mod code;
 pub mod dictionary;
 pub mod frame;
 mod layouts;
+pub mod numbers;
 pub mod segments;
 
 use crate::decoder::BlockKind;
@@ -22,6 +23,7 @@ pub fn block(rng: &mut Rng, kind: BlockKind, scale: usize) -> Block {
             BlockKind::Bytes => bytes_block(rng, scale),
             BlockKind::Planes => planes_block(rng, scale),
             BlockKind::Dictionary => dictionary::Dictionary::random(rng, scale).block(rng),
+            BlockKind::Numbers => numbers::Numbers::random(rng, scale).block(rng),
         };
         if block.payload.len() < block.plain.len() {
             return block;
@@ -31,10 +33,12 @@ pub fn block(rng: &mut Rng, kind: BlockKind, scale: usize) -> Block {
 
 /// One to three blocks of any kinds.
 pub fn blocks(rng: &mut Rng, scale: usize) -> Vec<Block> {
-    use BlockKind::{Bytes, Dictionary, Planes, Stored};
+    use BlockKind::{Bytes, Dictionary, Numbers, Planes, Stored};
     (0..rng.within(1..=3))
         .map(|_| {
-            let kind = rng.pick(&[Stored, Bytes, Bytes, Bytes, Planes, Dictionary, Dictionary]);
+            let kind = rng.pick(&[
+                Stored, Bytes, Bytes, Bytes, Planes, Dictionary, Dictionary, Numbers, Numbers,
+            ]);
             let scale = rng.within(1..=scale);
             block(rng, kind, scale)
         })

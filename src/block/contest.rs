@@ -1,0 +1,244 @@
+//! Tries the methods that a choice of [`Symbols`] allows on one block, and keeps the best.
+
+use core::fmt;
+
+use super::{BlockEncoder, BlockKind};
+use crate::bytes::ByteEncoder;
+use crate::error::Error;
+use crate::kernel::{Kernel, Step, pass};
+use crate::symbols::cut::Cut;
+use crate::symbols::dictionary::DictionaryEncoder;
+use crate::symbols::numbers::{Chooser, Guesses, Plan, Preamble, lead_at};
+use crate::symbols::survey::{Survey, bytes_floor};
+use crate::symbols::{Method, Scratch, Symbols, planes};
+
+/// [`Symbols::Auto`] takes planes, or a dictionary, only if that saves one byte in this many.
+const MIN_PLANES_SAVING: usize = 128;
+const MIN_DICTIONARY_SAVING: usize = 32;
+
+/// The most dictionaries that [`Symbols::Auto`] builds for one block. It is usually one or none.
+const MAX_CUTS_TRIED: usize = 3;
+
+/// An estimate from a sample of steady numbers is out by less than one byte in this many.
+const LEEWAY: usize = 24;
+
+/// The signature of [`BlockEncoder::encode`].
+type Encode = fn(&mut BlockEncoder, &[u8], u64, &mut [u8]) -> Option<(BlockKind, usize)>;
+
+/// A choice of symbols, with the only way to the code for it. So a program that makes no choice
+/// links no encoder but the byte coder.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SymbolChoice {
+    symbols: Symbols,
+    /// `None` if the symbols are single bytes, or not valid.
+    pub(super) encode: Option<Encode>,
+}
+
+impl SymbolChoice {
+    pub(crate) fn new(symbols: Symbols) -> Self {
+        let is_bytes =
+            matches!(symbols, Symbols::Bytes | Symbols::Planes(..2) | Symbols::Tuples(..2));
+        Self { symbols, encode: (!is_bytes && symbols.check().is_ok()).then_some(encode) }
+    }
+
+    /// Refuses a width that the symbols cannot have.
+    pub(crate) fn check(self) -> Result<(), Error> {
+        self.symbols.check()
+    }
+
+    pub(crate) fn default_block_len(self) -> usize {
+        self.symbols.default_block_len()
+    }
+}
+
+impl PartialEq for SymbolChoice {
+    fn eq(&self, other: &Self) -> bool {
+        self.symbols == other.symbols
+    }
+}
+
+impl Eq for SymbolChoice {}
+
+impl fmt::Debug for SymbolChoice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.symbols.fmt(f)
+    }
+}
+
+/// The memory that symbols wider than a byte need.
+#[derive(Default)]
+pub(super) struct Workspace {
+    dictionary: DictionaryEncoder,
+    scratch: Scratch,
+    chooser: Chooser,
+    stepped: Scratch,
+}
+
+/// One way to code a block: a method, after a step if the block is taken as numbers.
+type Entry = (Option<Step>, Method);
+
+/// A block, and the best of the entries that have been tried on it.
+struct Contest<'a> {
+    kernel: Kernel,
+    bytes: &'a mut ByteEncoder,
+    workspace: &'a mut Workspace,
+    plain: &'a [u8],
+    position: u64,
+    out: &'a mut [u8],
+    /// `None` while no payload is shorter than `plain`.
+    best: Option<Entry>,
+    best_len: usize,
+    /// Whether `out` holds the best payload, and not that of a later try.
+    is_written: bool,
+}
+
+fn encode(
+    encoder: &mut BlockEncoder,
+    plain: &[u8],
+    position: u64,
+    out: &mut [u8],
+) -> Option<(BlockKind, usize)> {
+    let mut contest = Contest {
+        kernel: encoder.kernel,
+        bytes: &mut encoder.bytes,
+        workspace: encoder.workspace.get_or_insert_default(),
+        plain,
+        position,
+        out,
+        best: None,
+        best_len: plain.len(),
+        is_written: false,
+    };
+    match encoder.choice.symbols {
+        Symbols::Bytes => contest.enter((None, Method::Bytes), 0),
+        Symbols::Planes(width) => contest.try_planes(width),
+        Symbols::Numbers(width) => contest.try_numbers(width),
+        Symbols::Tuples(width) => contest.try_cut(Cut::Tuples(width)),
+        Symbols::Chars => contest.try_cut(Cut::Chars),
+        Symbols::Words => contest.try_cut(Cut::Words),
+        Symbols::Runs => contest.try_cut(Cut::Runs),
+        Symbols::Auto => contest.try_surveyed(),
+    }
+    let best @ (step, method) = contest.best?;
+    let len = if contest.is_written { contest.best_len } else { contest.write(best)? };
+    Some((if step.is_some() { BlockKind::Numbers } else { kind_of(method) }, len))
+}
+
+fn kind_of(method: Method) -> BlockKind {
+    match method {
+        Method::Bytes => BlockKind::Bytes,
+        Method::Planes(_) => BlockKind::Planes,
+        Method::Dictionary(_) => BlockKind::Dictionary,
+    }
+}
+
+impl Contest<'_> {
+    fn try_planes(&mut self, width: u8) {
+        self.workspace.scratch.reserve(self.out.len());
+        self.enter((None, Method::Planes(width)), 0);
+        self.try_bytes_unless_beaten();
+    }
+
+    fn try_numbers(&mut self, width: u8) {
+        self.reserve();
+        self.workspace.stepped.reserve(self.plain.len());
+        let array = self.plain.get(lead_at(self.position, width).into()..).unwrap_or_default();
+        let Guesses { plans, bytes_estimate } =
+            self.workspace.chooser.guess(self.kernel, array, width);
+        let mut has_won = false;
+        // A plan that falls short of its promise leaves the way open for the next.
+        for Plan { step, method, estimate } in plans.into_iter().flatten() {
+            let is_quick = !matches!(method, Method::Dictionary(_));
+            if estimate < self.best_len || is_quick && self.best.is_none() {
+                self.enter((Some(step), method), 0);
+                // Single bytes beat their estimate only on data that shifts, as planes then do too.
+                let leeway = estimate / LEEWAY;
+                has_won |= is_quick
+                    && self.is_written
+                    && self.best_len.abs_diff(estimate) <= leeway
+                    && self.best_len + leeway < bytes_estimate;
+            }
+        }
+        if !has_won {
+            self.try_bytes_unless_beaten();
+        }
+    }
+
+    /// Single bytes seldom win here, so they are written aside, and leave the best payload whole.
+    fn try_bytes_unless_beaten(&mut self) {
+        if self.best_len < pass!(self.kernel, estimate_bytes, bytes_floor(self.plain)) {
+            return;
+        }
+        let spare = self.workspace.scratch.take(self.out.len());
+        let len = self.bytes.encode_smaller(self.plain, spare);
+        if let Some(len) = len.filter(|&len| len < self.best_len) {
+            self.out[..len].copy_from_slice(&spare[..len]);
+            (self.best, self.best_len, self.is_written) = (Some((None, Method::Bytes)), len, true);
+        }
+    }
+
+    fn try_cut(&mut self, cut: Cut) {
+        self.reserve();
+        self.enter((None, Method::Bytes), 0);
+        self.enter((None, Method::Dictionary(cut)), 0);
+    }
+
+    fn try_surveyed(&mut self) {
+        self.reserve();
+        self.enter((None, Method::Bytes), 0);
+        let survey = Survey::new(self.kernel, self.plain, self.position);
+        for width in survey.plane_widths() {
+            self.enter((None, Method::Planes(width)), self.best_len / MIN_PLANES_SAVING);
+        }
+        // A cut that falls short of its promise leaves the way open for the next.
+        for (cut, estimate) in survey.cuts(&mut self.workspace.dictionary).take(MAX_CUTS_TRIED) {
+            let margin = self.best_len / MIN_DICTIONARY_SAVING;
+            if estimate < self.best_len - margin {
+                self.enter((None, Method::Dictionary(cut)), margin);
+            }
+        }
+    }
+
+    /// Takes all scratch memory now, so that what later calls allocate cannot depend on the data.
+    fn reserve(&mut self) {
+        self.workspace.scratch.reserve(self.out.len());
+        self.workspace.dictionary.reserve(self.plain.len());
+    }
+
+    /// Tries an entry. It becomes the best if it saves more than `margin` bytes.
+    fn enter(&mut self, entry: Entry, margin: usize) {
+        let len = self.write(entry).filter(|len| len + margin < self.best_len);
+        self.is_written = len.is_some();
+        if let Some(len) = len {
+            (self.best, self.best_len) = (Some(entry), len);
+        }
+    }
+
+    /// Writes the payload of one entry and returns its length, unless its method gives up.
+    fn write(&mut self, (step, method): Entry) -> Option<usize> {
+        let Workspace { dictionary, scratch, stepped, .. } = self.workspace;
+        let (kernel, mut data, mut position, mut start) =
+            (self.kernel, self.plain, self.position, 0);
+        if let Some(step) = step {
+            let lead = lead_at(position, step.width);
+            let preamble = Preamble { step, lead, inner_kind: kind_of(method) as u8 };
+            start = preamble.write(data, self.out);
+            (data, position) = (&data[preamble.elements(data.len())], 0);
+            if !step.is_identity() {
+                let stepped = stepped.take(data.len() - step.seeds_len());
+                kernel.take_step(step, data, stepped);
+                data = stepped;
+            }
+        }
+        let out = &mut self.out[start..];
+        let len = match method {
+            Method::Bytes => self.bytes.encode_smaller(data, out),
+            Method::Planes(width) => (usize::from(width) <= data.len())
+                .then(|| planes::encode(kernel, self.bytes, scratch, data, width, out)),
+            Method::Dictionary(cut) => {
+                dictionary.encode(kernel, self.bytes, scratch, (data, position), cut, out)
+            }
+        };
+        Some(start + len?)
+    }
+}
