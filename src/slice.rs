@@ -140,7 +140,11 @@ impl Compressor {
         let mut frame = alloc::vec![0; SpanEncoder::room(max_frame_len(src.len()))];
         let len = self.write_frame(src, &mut frame).expect("a frame keeps to the bound on growth");
         frame.truncate(len);
-        frame.shrink_to_fit();
+        // Shrinking a large allocation gives its pages back to the system, and the next call pays
+        // for new ones. So it keeps as much spare capacity as a `Vec` that grew might have.
+        if frame.capacity() < 128 << 10 || len < frame.capacity() / 2 {
+            frame.shrink_to_fit();
+        }
         frame
     }
 

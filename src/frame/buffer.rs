@@ -74,11 +74,9 @@ impl Buffer {
 
     /// The `len` bytes behind the back. [`commit`](Self::commit) adds them once they are written.
     pub(crate) fn space(&mut self, len: usize) -> &mut [u8] {
-        if self.is_empty() && len > self.bytes.capacity().max(MIN_CAPACITY) {
-            // Fresh pages come zeroed, so those that are never written are never touched.
-            let slack = (self.bytes.capacity() / 8).min(MAX_SLACK);
-            *self = Self::default();
-            self.bytes = alloc::vec![0; len + slack];
+        let needed = self.len() + len;
+        if needed > self.bytes.capacity().max(MIN_CAPACITY) && self.len() <= MIN_CAPACITY {
+            self.replace(needed);
         }
         self.reserve(len);
         if self.bytes.len() < self.end + len {
@@ -109,6 +107,18 @@ impl Buffer {
         self.bytes[self.end..][..over.len()].copy_from_slice(over);
         self.bytes.extend_from_slice(beyond);
         self.end += bytes.len();
+    }
+
+    /// Moves a header's worth of bytes to a new allocation, with slack for the next block to be a
+    /// little longer. The old one is freed first, and fresh pages that are never written stay
+    /// untouched, since they come zeroed.
+    fn replace(&mut self, len: usize) {
+        let (mut kept, kept_len) = ([0; MIN_CAPACITY], self.len());
+        self.consume_into(&mut kept);
+        let slack = if self.bytes.capacity() > MIN_CAPACITY { len / 8 } else { 0 };
+        *self = Self::default();
+        self.bytes = alloc::vec![0; len + slack.min(MAX_SLACK)];
+        self.extend(&kept[..kept_len]);
     }
 
     /// Moves the bytes to the front of the allocation, and makes room for `len` more.
