@@ -205,14 +205,21 @@ impl<J: Job> Pipeline<J> {
 
     /// The oldest job, unless there is none. Until it is done, this thread runs jobs with `coder`.
     pub(crate) fn pop(&mut self, coder: &mut J::Coder) -> Option<J> {
+        // A job is often over sooner than a sleeping thread would wake.
+        let mut yields_left = 256;
         let mut queues = self.shared.lock();
         while !self.is_empty() && !matches!(queues.started.front(), Some(Some(_))) {
-            if queues.waiting.is_empty() {
+            if !queues.waiting.is_empty() {
+                queues = self.shared.run_one(queues, coder);
+            } else if yields_left > 0 {
+                yields_left -= 1;
+                drop(queues);
+                thread::yield_now();
+                queues = self.shared.lock();
+            } else {
                 queues.caller_waits = true;
                 queues = self.shared.job_done.wait(queues).unwrap_or_else(PoisonError::into_inner);
                 queues.caller_waits = false;
-            } else {
-                queues = self.shared.run_one(queues, coder);
             }
         }
         drop(queues);

@@ -18,8 +18,8 @@ use crate::threads;
 /// How far past what it needs one thread asks for input: enough to make small blocks cheap.
 const READ_AHEAD: usize = 8 << 10;
 
-/// The same with several threads, which can share only the blocks that have arrived.
-const THREADS_READ_AHEAD: usize = 2 << 20;
+/// The same for each of several threads, which can share only the blocks that have arrived.
+const READ_AHEAD_PER_THREAD: usize = 512 << 10;
 
 /// The plain bytes decoded before other threads join in. A shorter stream would not repay the
 /// buffers that they need.
@@ -51,6 +51,9 @@ pub(crate) struct Decoding {
     /// The plain offset since which decoding has gone in order.
     origin: u64,
     helpers: DecodeHelpers,
+    /// The most room that the caller has offered of late. It tells the end of a large buffer, as
+    /// `read_exact` fills it, from a small buffer.
+    recent_room: usize,
     failure: Option<Error>,
 }
 
@@ -76,6 +79,7 @@ impl Decoding {
             skip: 0,
             origin: 0,
             helpers: DecodeHelpers::default(),
+            recent_room: 0,
             failure: None,
             options,
         }
@@ -232,9 +236,10 @@ impl Decoding {
     }
 
     /// The plain length to decode next: the first block's, or with threads that of several.
-    fn len_at_once(&self, block_len: usize, input: &[u8], room: usize) -> usize {
+    fn len_at_once(&mut self, block_len: usize, input: &[u8], room: usize) -> usize {
         let threads @ 2.. = self.threads() else { return block_len };
-        let is_roomy = room >= 4 * block_len.max(MIN_SPAN_LEN) && self.skip == 0;
+        self.recent_room = room.min(MAX_SHARED_LEN).max(self.recent_room - self.recent_room / 8);
+        let is_roomy = self.recent_room >= 2 * block_len.max(MIN_SPAN_LEN) && self.skip == 0;
         let most = if is_roomy { room.min(MAX_SHARED_LEN) } else { threads * BUFFER_PER_THREAD };
         let takes = |len, next| next <= MAX_SHARED_BLOCK_LEN.min(most - len);
         measure(self.parser, input, takes).1.max(block_len)
@@ -271,7 +276,7 @@ impl Decoding {
     /// Whether a write of this length is gathered with others, to give threads enough to share.
     #[inline]
     fn gathers(&self, offered: usize) -> bool {
-        offered < THREADS_READ_AHEAD / 2 && self.threads() > 1
+        offered < 2 * READ_AHEAD_PER_THREAD && self.threads() > 1
     }
 
     fn decoded_in_order(&self) -> u64 {
@@ -284,8 +289,10 @@ impl Decoding {
         if self.options.single_frame {
             return 0;
         }
-        let most = if self.threads() > 1 { THREADS_READ_AHEAD } else { READ_AHEAD };
-        self.decoded_in_order().min(most as u64) as usize
+        match self.threads() {
+            1 => self.decoded_in_order().min(READ_AHEAD as u64) as usize,
+            threads => threads * READ_AHEAD_PER_THREAD,
+        }
     }
 
     fn fail(&mut self, error: Error) -> Error {
