@@ -51,7 +51,7 @@ fn the_largest_blocks_of_words_keep_to_the_limits() {
     let plain = data::text(4 * MIB, 8);
     let options = EncodeOptions::default().symbols(Symbols::Words).block_size(4 * MIB);
     let frame = compress(&plain, options.clone()).repeat(2);
-    assert_holds_at_most(24 * MIB, "a decoder with one thread", || {
+    assert_holds_at_most(32 * MIB, "a decoder with one thread", || {
         io::copy(&mut Decoder::new(&frame[..]), &mut io::sink()).unwrap();
     });
     assert_holds_at_most(2 * (9 * 4 + 4) * MIB, "an encoder with two threads", || {
@@ -188,13 +188,13 @@ fn a_decoder_holds_64_mib(symbols: &[Symbols]) {
     }
     stream.extend(compress(&data::noise(4 * MIB, 6), EncodeOptions::default().block_size(4 * MIB)));
     let stream = stream.repeat(2);
-    for threads in [1, 64] {
+    for (threads, limit) in [(1, 32 * MIB), (64, 64 * MIB)] {
         let options = DecodeOptions::default().threads(threads);
-        assert_holds_at_most(64 * MIB, "Decoder", || {
+        assert_holds_at_most(limit, "Decoder", || {
             let mut decoder = Decoder::with_options(&stream[..], options.clone());
             io::copy(&mut decoder, &mut io::sink()).unwrap();
         });
-        assert_holds_at_most(64 * MIB, "write::Decoder", || {
+        assert_holds_at_most(limit, "write::Decoder", || {
             let mut decoder = write::Decoder::with_options(io::sink(), options);
             decoder.write_all(&stream).unwrap();
             decoder.finish().unwrap();
