@@ -47,6 +47,7 @@ fn options_reach_the_library() {
     let options = EncodeOptions::default;
     for (args, options) in [
         ("--symbols bytes -T0", options()),
+        ("--symbols numbers:4", options().symbols(Symbols::Numbers(4))),
         ("--symbols planes:2", options().symbols(Symbols::Planes(2))),
         ("--symbols tuples:4", options().symbols(Symbols::Tuples(4))),
         ("--symbols chars", options().symbols(Symbols::Chars)),
@@ -68,6 +69,7 @@ fn options_reach_the_library() {
         assert!(frame == Compressor::new(options).compress(&plain).unwrap(), "{args}");
     }
     folder.fail("a --symbols planes:0", "1 to 255");
+    folder.fail("a --symbols numbers:3", "1, 2, 4 or 8");
     folder.fail("a --symbols bits", "expected bytes");
     folder.fail("a a -o b", "one input");
 }

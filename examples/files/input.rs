@@ -38,7 +38,9 @@ impl Input {
 
     /// The length, if it is a regular file.
     pub fn size(&self) -> Option<u64> {
-        self.metadata.is_file().then_some(self.metadata.len())
+        // Windows calls a pipe on standard input a file too.
+        let is_file = self.metadata.is_file() && (cfg!(unix) || self.path.is_some());
+        is_file.then_some(self.metadata.len())
     }
 
     /// The path, if it names a regular file, and not a stream as `/dev/stdin` does.
@@ -50,7 +52,7 @@ impl Input {
     pub fn ensure_unchanged(&self) -> Result<()> {
         let state = |file: &Metadata| (file.len(), file.modified().ok());
         ensure!(
-            !self.metadata.is_file() || state(&self.file.metadata()?) == state(&self.metadata),
+            self.size().is_none() || state(&self.file.metadata()?) == state(&self.metadata),
             "{} changed while it was being read",
             self.name
         );

@@ -146,7 +146,8 @@ impl Output {
     /// As [`commit`](Self::commit), and waits until a new file and its name are on the disk.
     pub fn commit_to_disk(self) -> Result<()> {
         let Some(draft) = &self.draft else { return self.commit() };
-        let (folder, context) = (folder_of(&draft.target).to_owned(), cannot_write(&self.name));
+        let folder = folder_of(&draft.target).to_owned();
+        let context = format!("cannot make sure that {} is on the disk", self.name);
         self.close(true)?.publish()?;
         system::sync_folder(&folder).context(context)
     }

@@ -67,12 +67,12 @@ pub struct Args {
     #[arg(short, long, overrides_with = "quiet")]
     pub verbose: bool,
 
-    /// How to cut the input: bytes, planes:N, tuples:N, chars, words, runs or auto
-    #[arg(long, value_parser = parse_symbols)]
+    /// How to cut the input: bytes, numbers:N, planes:N, tuples:N, chars, words, runs or auto
+    #[arg(long)]
     symbols: Option<Symbols>,
 
     /// How to arrange code bits: auto, table or pivot
-    #[arg(long, default_value = "auto", value_parser = parse_layout)]
+    #[arg(long, default_value = "auto")]
     layout: Layout,
 
     /// Threads to use; 0 means all cores. Needs a build with `--features rayon`
@@ -134,31 +134,5 @@ fn level_flag(level: &'static str) -> Arg {
         "1" => flag.long("fast").help("-1 to -6 mean --symbols bytes (the default)"),
         "9" => flag.long("best").help("-7 to -9 mean --symbols auto"),
         _ => flag.hide(true),
-    }
-}
-
-fn parse_symbols(text: &str) -> Result<Symbols, &'static str> {
-    let width = |digits: &str| match digits.parse() {
-        Ok(width @ 1..) => Ok(width),
-        _ => Err("the width must be 1 to 255 bytes"),
-    };
-    match (text, text.split_once(':')) {
-        (_, Some(("planes", digits))) => width(digits).map(Symbols::Planes),
-        (_, Some(("tuples", digits))) => width(digits).map(Symbols::Tuples),
-        ("bytes", _) => Ok(Symbols::Bytes),
-        ("chars", _) => Ok(Symbols::Chars),
-        ("words", _) => Ok(Symbols::Words),
-        ("runs", _) => Ok(Symbols::Runs),
-        ("auto", _) => Ok(Symbols::Auto),
-        _ => Err("expected bytes, planes:N, tuples:N, chars, words, runs or auto"),
-    }
-}
-
-fn parse_layout(text: &str) -> Result<Layout, &'static str> {
-    match text {
-        "auto" => Ok(Layout::Auto),
-        "table" => Ok(Layout::Table),
-        "pivot" => Ok(Layout::Pivot),
-        _ => Err("expected auto, table or pivot"),
     }
 }

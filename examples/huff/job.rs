@@ -97,7 +97,8 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    fn create(&self, target: &Target, may_be_text: bool) -> Result<Output> {
+    /// Starts an output, which must be none of the inputs.
+    pub fn create(&self, target: &Target, may_be_text: bool) -> Result<Output> {
         let output = Output::create(target, self.args.force)?;
         output.spare(|existing| self.inputs.contains(existing))?;
         ensure!(

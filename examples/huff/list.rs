@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use crate::files::{Output, Target, unless_closed_pipe};
+use crate::files::{Output, unless_closed_pipe};
 
 /// A file's lengths in bytes.
 #[derive(Clone, Copy, Default)]
@@ -24,7 +24,7 @@ impl Sizes {
 }
 
 /// Prints a row for each file, and the total of several.
-pub fn print(files: impl Iterator<Item = (String, Sizes)>) -> Result<()> {
+pub fn print(files: impl Iterator<Item = (String, Sizes)>, mut output: Output) -> Result<()> {
     let row = |name: &str, sizes: Sizes| {
         format!("{:14} {:14} {:>8} {name}\n", sizes.coded, sizes.plain, sizes.ratio())
     };
@@ -40,7 +40,6 @@ pub fn print(files: impl Iterator<Item = (String, Sizes)>) -> Result<()> {
         1 => {}
         _ => table += &row("(total)", total),
     }
-    let mut output = Output::create(&Target::Stdout, false)?;
     let written = output.write_all(table.as_bytes()).map_err(Into::into);
     unless_closed_pipe(written.and_then(|()| output.commit()))
 }

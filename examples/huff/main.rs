@@ -37,7 +37,10 @@ fn run(args: &Args, fail: &mut impl FnMut(anyhow::Error)) -> Result<()> {
     match args.mode() {
         Mode::Encode | Mode::Decode => return convert_all(&job, sources, fail),
         Mode::Test => sources.for_each(|source| job.test(source).unwrap_or_else(&mut *fail)),
-        Mode::List => list::print(sources.filter_map(|it| job.sizes(it).map_err(&mut *fail).ok()))?,
+        Mode::List => {
+            let rows = sources.filter_map(|source| job.sizes(source).map_err(&mut *fail).ok());
+            list::print(rows, job.create(&Target::Stdout, true)?)?;
+        }
     }
     Ok(())
 }

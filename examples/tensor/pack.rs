@@ -51,7 +51,7 @@ pub fn pack(
             let plain = &mut buffer[..len];
             read_data(&model.file, plain, NOT_A_MODEL)?;
             let frame = match &counterparts {
-                None => packer.compressors.frame(Symbols::Planes(tensor.width()), plain)?,
+                None => packer.compressors.frame(Symbols::Numbers(tensor.width()), plain)?,
                 Some((base, all)) => packer.smallest_frame(
                     plain,
                     tensor.width(),
@@ -107,7 +107,7 @@ impl Packer {
             if form.store(plain, &self.counterpart, &mut self.stored) {
                 self.stored.extend(form.trailer(offset.unwrap_or(0)));
                 let symbols =
-                    if form == Form::Sparse { Symbols::Bytes } else { Symbols::Planes(width) };
+                    if form == Form::Sparse { Symbols::Bytes } else { Symbols::Numbers(width) };
                 let frame = self.compressors.frame(symbols, &self.stored)?;
                 if smallest.is_empty() || frame.len() < smallest.len() {
                     smallest = frame;

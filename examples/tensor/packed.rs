@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use huffio::Decoder;
 
 use crate::base::{self, Fingerprint, MARK};
-use crate::files::{Input, Progress};
+use crate::files::{Input, Progress, say};
 use crate::header::{Entry, Header, Tensor, read_data, read_end};
 use crate::piece::{Form, PIECE_LEN, TRAILER_LEN, pieces};
 
@@ -18,6 +18,7 @@ const NO_MODEL: &str = "what it holds is incomplete or no model";
 /// A packed model, read up to its header.
 pub struct Packed<'a> {
     decoder: Decoder<&'a File>,
+    can_seek: bool,
     /// The start of the header, if it was read in looking for the mark of a base.
     peeked: Vec<u8>,
     /// The base that it was packed against.
@@ -33,7 +34,7 @@ impl<'a> Packed<'a> {
             peeked.clear();
             needs = Some(Fingerprint::read(&mut decoder).context(NO_MODEL)?);
         }
-        Ok(Self { decoder, peeked, needs })
+        Ok(Self { decoder, can_seek: input.size().is_some(), peeked, needs })
     }
 
     /// Writes a line for each tensor: its name, type, shape and bytes, with tabs between.
@@ -76,7 +77,12 @@ impl<'a> Packed<'a> {
 
     /// Returns the base if the model needs one, and refuses a wrong or missing one.
     fn check<'b>(&self, base: Option<&'b Input>) -> Result<Option<&'b Input>> {
-        let Some(needed) = self.needs else { return Ok(None) };
+        let Some(needed) = self.needs else {
+            if base.is_some() {
+                say("tensor: warning: --base is not used, since the model was packed with none");
+            }
+            return Ok(None);
+        };
         let Some(base) = base else {
             bail!("it was packed against a base, of {needed}: name that with --base");
         };
@@ -95,7 +101,7 @@ impl<'a> Packed<'a> {
 
     /// Hops over blocks. Only those of a pipe have to be decoded.
     fn skip(&mut self, len: u64) -> io::Result<u64> {
-        if self.decoder.get_ref().metadata()?.is_file() {
+        if self.can_seek {
             self.decoder.seek(SeekFrom::Current(len as i64))
         } else {
             io::copy(&mut (&mut self.decoder).take(len), &mut io::sink())

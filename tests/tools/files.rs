@@ -9,6 +9,9 @@ use crate::data::noise;
 use crate::models::{model, sample};
 use crate::support::{CLASSIC, Folder, HUFF, TENSOR, Tool, stderr};
 
+#[path = "../../examples/files/mod.rs"]
+mod shared;
+
 /// For each tool, a folder with the file `in`, and a command that takes an input and an output.
 fn each_tool() -> impl Iterator<Item = (Folder, impl Fn(&str, &str) -> String)> {
     let tools: [(&'static Tool, _); 3] = [
@@ -54,7 +57,9 @@ fn no_name_for_the_input_can_be_the_output() {
         }
     }
     let folder = HUFF.folder(&[("a", b"a"), ("b", b"b"), ("b.huf", b"old")]);
-    for line in ["-f -o a < a", "-c b >> b", "-c a b >> b", "< a >> a", "< a 1<> a"] {
+    for line in
+        ["-f -o a < a", "-c b >> b", "-c a b >> b", "-l b.huf >> b.huf", "< a >> a", "< a 1<> a"]
+    {
         folder.refuses(&format!("ulimit -f 99; $TOOL {line}"), "is the input file");
     }
     folder.fail("-f b b.huf", "b.huf: is the input file");
@@ -226,4 +231,18 @@ fn a_signal_leaves_no_draft() {
             assert!(folder.names().is_empty());
         }
     }
+}
+
+#[test]
+fn an_input_is_not_removed_if_it_holds_what_was_not_read() {
+    let folder = HUFF.folder(&[("log", b"one line"), ("newer", b"two line")]);
+    let open = || shared::Input::open(Some(&folder.path("log"))).unwrap();
+    let refusal = |input: shared::Input| format!("{:#}", input.remove().unwrap_err());
+    let input = open();
+    folder.write("log", b"one line, and more");
+    assert!(refusal(input).contains("changed while it was being read"));
+    let input = open();
+    fs::rename(folder.path("newer"), folder.path("log")).unwrap();
+    assert!(refusal(input).contains("another file has taken its name"));
+    assert_eq!(folder.read("log"), b"two line");
 }

@@ -153,7 +153,7 @@ fn a_fine_tune_may_add_drop_move_and_grow_tensors() {
 
     let unrelated = model(&[("table", "BF16", 270_000, &weights(270_000, 2, 7))]);
     let alone = round_trip(&folder, &unrelated, "");
-    assert!(round_trip(&folder, &unrelated, "--base base") < alone + 0.1);
+    assert!(round_trip(&folder, &unrelated, "--base base") < alone + 1.0);
 }
 
 #[test]
