@@ -39,7 +39,7 @@ fn memory_is_bounded() {
     warm_slice_coders_allocate_nothing();
     an_adapter_that_is_reset_allocates_nothing();
     a_decoder_holds_64_mib(&[Symbols::Bytes]);
-    the_largest_blocks_of_words_keep_to_the_limits();
+    the_largest_blocks_keep_to_the_limits(Symbols::Words);
     #[cfg(feature = "rayon")]
     {
         a_slice_encoder_holds_four_blocks_a_thread();
@@ -47,9 +47,9 @@ fn memory_is_bounded() {
     }
 }
 
-fn the_largest_blocks_of_words_keep_to_the_limits() {
+fn the_largest_blocks_keep_to_the_limits(symbols: Symbols) {
     let plain = data::text(4 * MIB, 8);
-    let options = EncodeOptions::default().symbols(Symbols::Words).block_size(4 * MIB);
+    let options = EncodeOptions::default().symbols(symbols).block_size(4 * MIB);
     let frame = compress(&plain, options.clone()).repeat(2);
     assert_holds_at_most(32 * MIB, "a decoder with one thread", || {
         io::copy(&mut Decoder::new(&frame[..]), &mut io::sink()).unwrap();
@@ -206,7 +206,21 @@ fn a_decoder_holds_64_mib(symbols: &[Symbols]) {
 #[ignore = "long"]
 fn no_kind_of_block_takes_a_decoder_past_64_mib() {
     let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    a_decoder_holds_64_mib(&[Symbols::Planes(4), Symbols::Tuples(3), Symbols::Words]);
+    a_decoder_holds_64_mib(&[
+        Symbols::Planes(4),
+        Symbols::Tuples(3),
+        Symbols::Words,
+        Symbols::Numbers(2),
+    ]);
+}
+
+#[test]
+#[ignore = "long"]
+fn no_kind_of_symbol_takes_an_encoder_past_its_limit() {
+    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    for symbols in [Symbols::Auto, Symbols::Numbers(2), Symbols::Planes(4)] {
+        the_largest_blocks_keep_to_the_limits(symbols);
+    }
 }
 
 #[test]

@@ -174,6 +174,13 @@ impl Encoding {
         self.cut(Phase::Ending);
     }
 
+    /// Like [`finish`](Self::finish), when no frame will follow. It frees the memory for input, so
+    /// that a destination that grows can have it.
+    pub(crate) fn finish_for_good(&mut self) {
+        self.finish();
+        self.staged = Buffer::default();
+    }
+
     /// The compressed bytes that are due, of which the caller consumes what it passes on.
     pub(crate) fn output(&mut self) -> Result<&mut Buffer, Error> {
         self.options.symbols.check()?;

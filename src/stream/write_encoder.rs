@@ -85,6 +85,7 @@ impl<W: Write> Encoder<W> {
     /// Returns the inner writer's error, and drops the writer. To be able to try again, use
     /// [`try_finish`](Self::try_finish).
     pub fn finish(mut self) -> io::Result<W> {
+        self.encoding.finish_for_good();
         let result = self.try_finish();
         let writer = self.sink.take();
         result.map(|()| writer)

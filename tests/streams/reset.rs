@@ -7,8 +7,11 @@ use huffio::{Decoder, Encoder, read, write};
 use crate::data::text;
 use crate::support::*;
 
-/// Thread counts, each with two plain texts and their frames.
-fn cases() -> [(usize, [(Vec<u8>, Vec<u8>); 2]); 3] {
+/// A plain text and its frame.
+type Stream = (Vec<u8>, Vec<u8>);
+
+/// Thread counts, each with two streams.
+fn cases() -> [(usize, [Stream; 2]); 3] {
     let stream = |len| {
         let plain = text(len, len as u64);
         let frame = compress(&plain, &blocks_of(9000));

@@ -1,6 +1,6 @@
 //! Every encoder writes the same frame, and every decoder restores it.
 
-use std::io::{BufRead, Write};
+use std::io::{BufRead, ErrorKind, Read, Write};
 
 use huffio::{DecodeOptions, Decoder, EncodeOptions, Encoder, Kernel, read};
 use proptest::prelude::*;
@@ -136,5 +136,21 @@ proptest! {
         prop_assert!(frame.len() <= huffio::max_compressed_len(len) + 11 * flushes);
         prop_assert!(frame == compress_flushed(pieces, &options.threads(3)));
         prop_assert!(huffio::decompress(&frame).unwrap() == plain);
+    }
+}
+
+#[test]
+fn tiny_calls_cross_the_ends_of_blocks() {
+    let plain = text(300 * KIB, 12);
+    let frame = huffio::compress(&plain);
+    for len in [1, 3, 8, 511] {
+        let mut encoder = Encoder::new(Vec::new());
+        plain.chunks(len).for_each(|piece| encoder.write_all(piece).unwrap());
+        assert!(encoder.finish().unwrap() == frame);
+
+        let (mut decoder, mut restored) = (Decoder::new(&frame[..]), vec![0; plain.len()]);
+        restored.chunks_mut(len).for_each(|piece| decoder.read_exact(piece).unwrap());
+        assert!(restored == plain);
+        assert_eq!(decoder.read_exact(&mut [0]).unwrap_err().kind(), ErrorKind::UnexpectedEof);
     }
 }
