@@ -1,5 +1,6 @@
 //! The model that another is stored against.
 
+use std::cmp::Reverse;
 use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::time::Duration;
@@ -13,6 +14,9 @@ use crate::piece::{PIECE_LEN, pieces};
 
 /// Starts the plain bytes of a file with a base. No model does: as a header's length it is too long.
 pub const MARK: [u8; 8] = *b"huffbase";
+
+/// Only so many of a base's tensors are matched, the largest. It bounds the memory at 12 MB.
+const MAX_COUNTERPARTS: usize = 500_000;
 
 /// Tells one base from another. It guards against accidents, not against forgery.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,6 +75,9 @@ impl Counterparts {
             let mut header = Header::read(&base.file, io::sink(), NOT_A_MODEL, |_, _, _| Ok(()))?;
             let whole = base.size() == Some(header.len + header.data_len());
             ensure!(whole, "{NOT_A_MODEL}: it is not as long as its header says");
+            header.tensors.sort_unstable_by_key(|tensor| (Reverse(tensor.len), tensor.start));
+            header.tensors.truncate(MAX_COUNTERPARTS);
+            header.tensors.shrink_to_fit();
             header.tensors.sort_unstable_by_key(|tensor| (tensor.name_hash, tensor.start));
             Ok(Self(header))
         };

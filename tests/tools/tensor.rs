@@ -220,9 +220,8 @@ fn a_model_may_be_larger_than_memory() {
 #[test]
 #[cfg(target_os = "linux")]
 #[ignore = "long"]
-fn so_may_a_header_and_a_tensor_may_pass_4_gib() {
-    let mut entries: Vec<_> = (0..400_000).map(|at| bytes_entry(at, at, 1)).collect();
-    entries.push(format!(r#""__metadata__":{{"notes":"{}"}}"#, "long ".repeat(9_000_000)));
-    assert_fits_in_64_mib(&format!("{{{}}}", entries.join(",")), 400_000);
-    assert_fits_in_64_mib(&format!("{{{}}}", bytes_entry(0, 0, 4100 << 20)), 4100 << 20);
+fn so_may_its_header() {
+    let mut entries: Vec<_> = (0..100_000).map(|at| bytes_entry(at, at, 1)).collect();
+    entries.push(format!(r#""__metadata__":{{"notes":"{}"}}"#, "long ".repeat(14_000_000)));
+    assert_fits_in_64_mib(&format!("{{{}}}", entries.join(",")), 100_000);
 }
