@@ -7,8 +7,8 @@ use alloc::boxed::Box;
 pub(crate) use contest::SymbolChoice;
 use contest::Workspace;
 
-use crate::bytes::{ByteDecoder, ByteEncoder, Layout};
-use crate::error::Damage;
+use crate::bytes::{BookDecoder, BookEncoder, BookLengths, ByteDecoder, ByteEncoder, Layout};
+use crate::error::{Damage, Refusal};
 use crate::kernel::Kernel;
 use crate::symbols::dictionary::DictionaryDecoder;
 use crate::symbols::numbers::Preamble;
@@ -43,6 +43,7 @@ block_kinds! {
     Bytes = 2,
     Planes = 3,
     Dictionary = 4,
+    Book = 0x42,
     Numbers = 0x4E,
 }
 
@@ -50,6 +51,42 @@ impl BlockKind {
     /// Whether the number is too large for a tag, and so takes a byte of its own in a block header.
     pub(crate) const fn is_extended(self) -> bool {
         self as u8 > 15
+    }
+
+    /// Refuses a payload length that a block of this kind and plain length cannot have.
+    #[inline]
+    pub(crate) fn check_lens(self, plain_len: usize, payload_len: usize) -> Result<(), Damage> {
+        match self {
+            Self::Stored if payload_len == plain_len => Ok(()),
+            Self::Stored => {
+                Err(Damage("a stored block's payload length differs from its plain length"))
+            }
+            _ if (1..plain_len).contains(&payload_len) => Ok(()),
+            _ => {
+                Err(Damage("a coded block's payload is empty or not shorter than its plain bytes"))
+            }
+        }
+    }
+}
+
+/// What a payload lies in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Container {
+    Frame,
+    Raw,
+}
+
+/// What one side holds of a book.
+pub(crate) struct Book<C> {
+    /// The bytes that a payload names the book by, in a frame.
+    mark: Option<[u8; 2]>,
+    /// `None` if the book codes no block.
+    coder: Option<Box<C>>,
+}
+
+impl<C> Book<C> {
+    pub(crate) fn new(lengths: &BookLengths, container: Container, coder: Option<Box<C>>) -> Self {
+        Self { mark: (container == Container::Frame).then(|| lengths.mark()), coder }
     }
 }
 
@@ -63,13 +100,19 @@ pub(crate) struct BlockEncoder {
     kernel: Kernel,
     choice: SymbolChoice,
     bytes: ByteEncoder,
+    book: Option<Book<BookEncoder>>,
     /// Made for the first block of symbols wider than a byte.
     workspace: Option<Box<Workspace>>,
 }
 
 impl BlockEncoder {
-    pub(crate) fn new(kernel: Kernel, layout: Layout, choice: SymbolChoice) -> Self {
-        Self { kernel, choice, bytes: ByteEncoder::new(kernel, layout), workspace: None }
+    pub(crate) fn new(
+        kernel: Kernel,
+        layout: Layout,
+        choice: SymbolChoice,
+        book: Option<Book<BookEncoder>>,
+    ) -> Self {
+        Self { kernel, choice, bytes: ByteEncoder::new(kernel, layout), book, workspace: None }
     }
 
     /// Codes `plain`, which is not empty and starts `position` plain bytes into its frame.
@@ -85,10 +128,40 @@ impl BlockEncoder {
         // Whether a payload has room to be written must not depend on the caller's buffer.
         let out = &mut out[..encode_room(plain.len())];
         self.bytes.reserve(plain.len());
-        match self.choice.encode {
-            Some(encode) => encode(self, plain, position, out),
-            None => Some((BlockKind::Bytes, self.bytes.encode_smaller(plain, out)?)),
+        let by_book = self.write_by_book(plain, out);
+        if let Some(len) = by_book
+            && self.choice.encode.is_none()
+            && self.book_coder()?.suits(self.kernel, plain, len)
+        {
+            return Some((BlockKind::Book, len));
         }
+        let own = match self.choice.encode {
+            Some(encode) => encode(self, plain, position, out),
+            None => self.bytes.encode_smaller(plain, out).map(|len| (BlockKind::Bytes, len)),
+        };
+        match by_book {
+            Some(len) if own.is_none_or(|(_, own_len)| len + 1 < own_len) => {
+                Some((BlockKind::Book, self.write_by_book(plain, out)?))
+            }
+            _ => own,
+        }
+    }
+
+    fn book_coder(&self) -> Option<&BookEncoder> {
+        self.book.as_ref()?.coder.as_deref()
+    }
+
+    /// Writes a Book payload and returns its length, if there is a book and that is shorter than `plain`.
+    #[inline]
+    fn write_by_book(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
+        let Book { mark, coder } = self.book.as_ref()?;
+        let mark_len = mark.map_or(0, |mark| {
+            out[..mark.len()].copy_from_slice(&mark);
+            mark.len()
+        });
+        let len =
+            mark_len + coder.as_ref()?.encode(&mut self.bytes, plain, &mut out[mark_len..])?;
+        (len < plain.len()).then_some(len)
     }
 }
 
@@ -96,13 +169,14 @@ impl BlockEncoder {
 pub(crate) struct BlockDecoder {
     kernel: Kernel,
     bytes: ByteDecoder,
+    book: Option<Book<BookDecoder>>,
     /// Made for the first block of symbols wider than a byte.
     workspace: Option<Box<(Scratch, DictionaryDecoder)>>,
 }
 
 impl BlockDecoder {
-    pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, bytes: ByteDecoder::new(kernel), workspace: None }
+    pub(crate) fn new(kernel: Kernel, book: Option<Book<BookDecoder>>) -> Self {
+        Self { kernel, bytes: ByteDecoder::new(kernel), book, workspace: None }
     }
 
     /// Fills `plain` from the whole of `payload`.
@@ -111,8 +185,8 @@ impl BlockDecoder {
         kind: BlockKind,
         mut payload: &[u8],
         plain: &mut [u8],
-    ) -> Result<(), Damage> {
-        let Self { kernel, bytes, workspace } = self;
+    ) -> Result<(), Refusal> {
+        let Self { kernel, bytes, book, workspace } = self;
         if kind != BlockKind::Stored {
             bytes.reserve(plain.len());
         }
@@ -128,18 +202,31 @@ impl BlockDecoder {
                 let (scratch, dictionary) = &mut **workspace.get_or_insert_default();
                 dictionary.decode(*kernel, bytes, scratch, &mut payload, plain)?;
             }
+            BlockKind::Book => {
+                let Book { mark, coder } = book.as_ref().ok_or(Refusal::MissingBook)?;
+                if let Some(mark) = mark
+                    && payload.split_off(..mark.len()).ok_or(Damage::SHORT_PAYLOAD)? != mark
+                {
+                    return Err(Refusal::WrongBook);
+                }
+                coder.as_ref().ok_or(Refusal::WrongBook)?.decode(bytes, &mut payload, plain)?;
+            }
             BlockKind::Numbers => return self.decode_numbers(payload, plain),
         }
-        if payload.is_empty() { Ok(()) } else { Err(Damage("the payload has bytes left over")) }
+        if payload.is_empty() {
+            Ok(())
+        } else {
+            Err(Damage("the payload has bytes left over").into())
+        }
     }
 
-    fn decode_numbers(&mut self, mut payload: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    fn decode_numbers(&mut self, mut payload: &[u8], plain: &mut [u8]) -> Result<(), Refusal> {
         use BlockKind::{Bytes, Dictionary, Planes};
         let preamble = Preamble::read(&mut payload, plain)?;
         let Some(kind @ (Bytes | Planes | Dictionary)) =
             BlockKind::from_number(preamble.inner_kind)
         else {
-            return Err(Damage("the kind of the numbers' inner payload is not 2, 3 or 4"));
+            return Err(Damage("the kind of the numbers' inner payload is not 2, 3 or 4").into());
         };
         // The next block of the array may have another inner kind, and must allocate nothing.
         let (scratch, dictionary) = &mut **self.workspace.get_or_insert_default();

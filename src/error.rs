@@ -62,6 +62,26 @@ pub enum Error {
         offset: u64,
     },
 
+    /// A block was coded under a book, and the decoder has none.
+    #[error(
+        "the block at byte {offset} needs a code book: give the decoder the one that it was written with"
+    )]
+    #[non_exhaustive]
+    MissingBook {
+        /// Where the block starts.
+        offset: u64,
+    },
+
+    /// A block names another book than the decoder's.
+    #[error(
+        "wrong code book: the block at byte {offset} was written with another book, or is damaged"
+    )]
+    #[non_exhaustive]
+    WrongBook {
+        /// Where the block starts.
+        offset: u64,
+    },
+
     /// A complete frame is followed by bytes that are not a frame.
     #[error("trailing bytes at byte {offset}: what follows the last frame is not a huffio frame")]
     #[non_exhaustive]
@@ -89,6 +109,14 @@ pub enum Error {
         len: usize,
         /// A length that is enough.
         needed: u64,
+    },
+
+    /// A [raw](crate::raw) block would hold over 4 MiB.
+    #[error("{len} bytes are too many for one raw block: it holds at most 4 MiB (4194304 bytes)")]
+    #[non_exhaustive]
+    BlockTooLong {
+        /// The plain length that was asked for.
+        len: usize,
     },
 
     /// The allocator refused the memory for the output.
@@ -259,6 +287,14 @@ pub enum Error {
         cause: &'static str,
     },
 
+    /// The book was given to the options, and bytes cannot be compressed under it.
+    #[error("this code book cannot compress bytes: {cause}; CodeBook::train makes one that can")]
+    #[non_exhaustive]
+    UnusableBook {
+        /// The reason, in words. The wording may change between releases.
+        cause: &'static str,
+    },
+
     /// The sink under a [`BitWriter`](crate::BitWriter) takes no more bytes.
     #[error("the output is full: it takes no more bytes")]
     SinkFull,
@@ -283,6 +319,31 @@ impl fmt::Display for Binary {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Damage(pub(crate) &'static str);
 
+/// Why a block's payload was not decoded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Refusal {
+    Damaged(Damage),
+    MissingBook,
+    WrongBook,
+}
+
+impl Refusal {
+    /// The error for a block that starts at `offset`.
+    pub(crate) fn at(self, offset: u64) -> Error {
+        match self {
+            Self::Damaged(Damage(cause)) => Error::Damaged { offset, cause },
+            Self::MissingBook => Error::MissingBook { offset },
+            Self::WrongBook => Error::WrongBook { offset },
+        }
+    }
+}
+
+impl From<Damage> for Refusal {
+    fn from(damage: Damage) -> Self {
+        Self::Damaged(damage)
+    }
+}
+
 #[cfg(feature = "std")]
 impl From<Error> for io::Error {
     /// Damage becomes `InvalidData`, a cut `UnexpectedEof` and a wrong argument `InvalidInput`.
@@ -292,6 +353,8 @@ impl From<Error> for io::Error {
             Error::Io(inner) => return inner,
             Error::Truncated { .. } | Error::OutOfBits { .. } => io::ErrorKind::UnexpectedEof,
             Error::BufferTooSmall { .. }
+            | Error::BlockTooLong { .. }
+            | Error::UnusableBook { .. }
             | Error::ZeroWidth
             | Error::InvalidWidth { .. }
             | Error::InvalidName { .. }

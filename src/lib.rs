@@ -66,6 +66,7 @@ mod frame;
 mod kernel;
 mod names;
 mod options;
+pub mod raw;
 mod slice;
 #[cfg(feature = "std")]
 mod stream;

@@ -1,7 +1,9 @@
 //! Settings for encoding and decoding.
 
-use crate::block::{MAX_BLOCK_LEN, SymbolChoice};
-use crate::bytes::Layout;
+use crate::block::{BlockDecoder, BlockEncoder, Book, Container, MAX_BLOCK_LEN, SymbolChoice};
+use crate::book::CodeBook;
+use crate::bytes::{BookDecoder, BookEncoder, BookLengths, Layout};
+use crate::error::Error;
 use crate::kernel::Kernel;
 use crate::symbols::Symbols;
 
@@ -10,7 +12,7 @@ const MIN_BLOCK_SIZE: usize = 256;
 
 /// Settings for compressing.
 ///
-/// A frame describes itself, so the decoder needs none of them.
+/// A frame describes itself, so the decoder needs none of them but the [book](Self::code_book).
 ///
 /// ```
 /// use huffio::{Compressor, EncodeOptions, Symbols};
@@ -27,6 +29,7 @@ pub struct EncodeOptions {
     pub(crate) layout: Layout,
     pub(crate) symbols: SymbolChoice,
     block_size: Option<usize>,
+    book: Option<BookLengths>,
     pub(crate) kernel: Kernel,
     pub(crate) threads: Threads,
 }
@@ -40,7 +43,7 @@ impl EncodeOptions {
     /// Sets how the input is cut into symbols. The default is [`Symbols::Bytes`].
     ///
     /// A width that the symbols cannot have makes compressing fail, with
-    /// [`Error::ZeroWidth`](crate::Error::ZeroWidth) or
+    /// [`Error::ZeroWidth`] or
     /// [`Error::InvalidWidth`](crate::Error::InvalidWidth). A program that never calls this does
     /// not link the encoders for wider symbols.
     pub fn symbols(self, symbols: Symbols) -> Self {
@@ -57,6 +60,20 @@ impl EncodeOptions {
         Self { block_size: Some(bytes.clamp(MIN_BLOCK_SIZE, MAX_BLOCK_LEN)), ..self }
     }
 
+    /// Codes bytes under a book that the decoder holds too, with no counting and no stored code.
+    ///
+    /// That makes short pieces smaller and faster. A block that the book does not suit gets a code
+    /// of its own, or is stored. One that it suits takes its layout from its length alone, and
+    /// huffio 0.1.0 cannot read it. [`CodeBook::train`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnusableBook`], unless the book is a complete code with one word of at most 15 bits
+    /// for each of the 256 byte values. Only their lengths are used.
+    pub fn code_book(self, book: &CodeBook<u8>) -> Result<Self, Error> {
+        Ok(Self { book: Some(book.byte_coder_lengths()?), ..self })
+    }
+
     /// Sets the kernel. The default is the fastest that the CPU can run; all write the same bytes.
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel, ..self }
@@ -68,6 +85,11 @@ impl EncodeOptions {
     /// Without the `rayon` feature, the caller's thread does all the work.
     pub fn threads(self, count: usize) -> Self {
         Self { threads: Threads(count), ..self }
+    }
+
+    pub(crate) fn block_encoder(&self, container: Container) -> BlockEncoder {
+        let book = |lengths| Book::new(lengths, container, BookEncoder::new(self.kernel, lengths));
+        BlockEncoder::new(self.kernel, self.layout, self.symbols, self.book.as_ref().map(book))
     }
 
     /// The block size in force.
@@ -90,13 +112,14 @@ impl EncodeOptions {
 pub struct DecodeOptions {
     pub(crate) max_output: Option<u64>,
     pub(crate) single_frame: bool,
+    pub(crate) book: Option<BookLengths>,
     pub(crate) kernel: Kernel,
     pub(crate) threads: Threads,
 }
 
 impl DecodeOptions {
     /// Accepts this many plain bytes, over all frames, and refuses more with
-    /// [`Error::OutputLimit`](crate::Error::OutputLimit).
+    /// [`Error::OutputLimit`].
     ///
     /// The block that would cross the limit is not decoded. By default there is no limit, except
     /// that the functions that return a `Vec` stop at 2 GiB.
@@ -111,6 +134,18 @@ impl DecodeOptions {
         Self { single_frame, ..self }
     }
 
+    /// Gives the decoder the book of [`EncodeOptions::code_book`].
+    ///
+    /// A block that needs a book fails with [`Error::MissingBook`] if there is none, and in a frame
+    /// with [`Error::WrongBook`] if this is another. Other blocks decode as ever.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnusableBook`], for the books that the encoder's options refuse.
+    pub fn code_book(self, book: &CodeBook<u8>) -> Result<Self, Error> {
+        Ok(Self { book: Some(book.byte_coder_lengths()?), ..self })
+    }
+
     /// Sets the kernel. The default is the fastest that the CPU can run; all give the same result.
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel, ..self }
@@ -122,6 +157,11 @@ impl DecodeOptions {
     /// current `rayon` pool. Without the `rayon` feature, the caller's thread does all the work.
     pub fn threads(self, count: usize) -> Self {
         Self { threads: Threads(count), ..self }
+    }
+
+    pub(crate) fn block_decoder(&self, container: Container) -> BlockDecoder {
+        let book = |lengths| Book::new(lengths, container, BookDecoder::new(self.kernel, lengths));
+        BlockDecoder::new(self.kernel, self.book.as_ref().map(book))
     }
 }
 

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::block::BlockDecoder;
+use crate::block::{BlockDecoder, Container};
 use crate::error::Error;
 use crate::frame::header::{EndMark, MAGIC};
 #[cfg(feature = "std")]
@@ -211,7 +211,7 @@ impl Decompressor {
     #[must_use]
     pub fn new(options: DecodeOptions) -> Self {
         Self {
-            decoder: BlockDecoder::new(options.kernel),
+            decoder: options.block_decoder(Container::Frame),
             #[cfg(feature = "std")]
             helpers: DecodeHelpers::default(),
             options,

@@ -10,6 +10,7 @@ mod message;
 mod savable;
 mod saved;
 mod stats;
+mod train;
 mod word_table;
 
 pub use builder::CodeBookBuilder;

@@ -1,45 +1,40 @@
 //! Reads a segment list.
 
 use super::code::ByteCode;
-use super::pivot::PivotDecoder;
+use super::pivot::{self, Tree};
 use super::segment::{SegmentKind, read_header};
-use super::table::{self, TableDecoder};
-use crate::code::table::DecodeTable;
+use super::{stored_code, table};
 use crate::error::Damage;
-use crate::kernel::{Kernel, pass};
+use crate::kernel::{Kernel, StrideBuffer, Sweep, pass};
 
 /// Decodes segment lists. It keeps scratch memory between calls.
 pub(crate) struct ByteDecoder {
-    kernel: Kernel,
-    /// Decodes a length code, and a short segment of the table layout.
-    single: DecodeTable,
-    table: TableDecoder,
-    pivot: PivotDecoder,
+    pub(super) kernel: Kernel,
+    /// Holds a segment's tree levels, or its look-up table.
+    pub(super) scratch: StrideBuffer,
+    pub(super) sweep: Sweep,
 }
 
 impl ByteDecoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (single, table, pivot) = Default::default();
-        Self { kernel, single, table, pivot }
+        Self { kernel, scratch: StrideBuffer::default(), sweep: Sweep::default() }
     }
 
     /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
-        self.single.reserve(table::MAX_LEN, 256);
-        self.table.reserve(len);
-        self.pivot.reserve(len);
+        self.scratch.reserve(pivot::decode_room(len).max(table::decode_room(len)));
     }
 
     /// Fills `out` from the segment list at the front of `src`, and moves `src` past the list.
     pub(crate) fn decode(&mut self, src: &mut &[u8], out: &mut [u8]) -> Result<(), Damage> {
         self.reserve(out.len());
-        let kernel = self.kernel;
-        pass!(kernel, walk_segments, self.read_segments(src, out))
+        pass!(self.kernel, read_segments, self.read_segments(src, out))
     }
 
     #[inline(always)]
     fn read_segments(&mut self, src: &mut &[u8], mut out: &mut [u8]) -> Result<(), Damage> {
+        let mut code = ByteCode::BLANK;
         while !out.is_empty() {
             let (kind, len) = read_header(src, out.len())?;
             match kind {
@@ -50,14 +45,14 @@ impl ByteDecoder {
                     out[..len].fill(*src.split_off_first().ok_or(Damage::SHORT_PAYLOAD)?);
                 }
                 SegmentKind::Table | SegmentKind::Pivot => {
-                    let code = ByteCode::read(src, &mut self.single)?;
+                    stored_code::read(src, &mut code)?;
                     if kind == SegmentKind::Pivot {
-                        self.pivot.decode(self.kernel, &code, src, out, len)?;
+                        pivot::decode(self, &code, &Tree::new(&code), src, out, len)?;
                     } else {
-                        self.table.decode(
+                        table::decode(
                             self.kernel,
                             &code,
-                            &mut self.single,
+                            self.scratch.bytes(),
                             src,
                             &mut out[..len],
                         )?;

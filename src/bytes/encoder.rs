@@ -1,17 +1,17 @@
 //! Chooses each segment's kind and code, and writes it.
 
 use super::choose::histogram::Histogram;
-use super::choose::shape::Shaper;
-use super::choose::split::{CODE_BITS_PER_SYMBOL, Splitter, Stretch, find_run};
+use super::choose::shape::segment_lengths;
+use super::choose::split::{CODE_BITS_PER_SYMBOL, Density, Draft, Splitter, find_run};
 use super::choose::strays::Strays;
 use super::choose::weights::Weights;
-use super::code::{self, ByteCode};
+use super::code::{self, ByteCode, IDENTITY};
 use super::list::{SegmentList, store};
-use super::pivot::PivotEncoder;
+use super::pivot::{self, Ranks};
 use super::segment::{Layout, SegmentKind};
-use super::table;
+use super::{stored_code, table};
 use crate::code::lengths::LengthBuilder;
-use crate::kernel::{Kernel, pass};
+use crate::kernel::{Kernel, StrideBuffer, pass};
 
 /// The room that [`ByteEncoder::encode`] needs beyond the length of its input.
 pub(crate) const ENCODE_SLACK: usize = 1024;
@@ -19,35 +19,35 @@ pub(crate) const ENCODE_SLACK: usize = 1024;
 /// Below this many bytes, the padding of each branch costs the pivot layout more than it gains.
 const MIN_AUTO_PIVOT_LEN: usize = 512;
 
-/// A stretch is stored unless coding saves one byte in this many.
+/// A segment is stored unless coding saves one byte in this many.
 const MIN_SAVING: u64 = 100;
 
-/// Samples to aim at for each distinct value. The code then wastes about 0.01 bits a byte.
-const SAMPLES_PER_SYMBOL: u32 = 64;
+/// A sample may misjudge the size by one byte in this many, before the bytes are counted in full.
+const MAX_MISJUDGEMENT: usize = 20;
+
+/// If a sample has more values than this, giving all 256 a word costs less than seeking the rest.
+const MANY_VALUES: u32 = 128;
 
 /// Codes bytes. It keeps scratch memory between calls, and no statistics.
 pub(crate) struct ByteEncoder {
-    kernel: Kernel,
+    pub(super) kernel: Kernel,
     layout: Layout,
-    weights: Weights,
     builder: LengthBuilder,
-    shaper: Shaper,
-    pivot: PivotEncoder,
+    /// Holds a segment's tree levels.
+    pub(super) scratch: StrideBuffer,
 }
 
 impl ByteEncoder {
     pub(crate) fn new(kernel: Kernel, layout: Layout) -> Self {
-        let (weights, builder, shaper, pivot) = Default::default();
-        Self { kernel, layout, weights, builder, shaper, pivot }
+        Self { kernel, layout, builder: LengthBuilder::default(), scratch: StrideBuffer::default() }
     }
 
     /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
-        self.weights.reserve();
-        self.builder.reserve(256, code::MAX_LEN);
-        self.shaper.reserve();
-        self.pivot.reserve(len);
+        if self.scratch.reserve(pivot::encode_room(len)) {
+            self.builder.reserve(256, code::MAX_LEN);
+        }
     }
 
     /// Writes `data`, of at most 4 MiB, as a segment list at the front of `out`. Returns its length,
@@ -62,14 +62,17 @@ impl ByteEncoder {
     pub(crate) fn encode_smaller(&mut self, data: &[u8], out: &mut [u8]) -> Option<usize> {
         self.reserve(data.len());
         let mut list = SegmentList::new(data, out);
+        let mut splitter = Splitter::NEW;
         while !list.rest().is_empty() {
             let rest = list.rest();
-            let run = find_run(rest).unwrap_or(rest.len()..rest.len());
-            let mut splitter = Splitter::new(&rest[..run.start]);
-            while let Some(stretch) =
-                &mut pass!(self.kernel, count_and_split, splitter.next_stretch())
-            {
-                self.write_around_strays(stretch, &mut list);
+            let run =
+                pass!(self.kernel, seek_runs, find_run(rest)).unwrap_or(rest.len()..rest.len());
+            let mut before_run = &rest[..run.start];
+            while !before_run.is_empty() {
+                let draft =
+                    pass!(self.kernel, find_splits, splitter.next_draft(self.kernel, before_run));
+                before_run = &before_run[draft.len..];
+                self.write_around_strays(draft, &mut list);
             }
             if !run.is_empty() {
                 list.push_constant(run.len());
@@ -78,127 +81,123 @@ impl ByteEncoder {
         list.finish()
     }
 
-    fn write_around_strays(&mut self, stretch: &mut Stretch, list: &mut SegmentList<'_>) {
-        let len = stretch.len;
-        let Err(strays) = self.write_stretch(stretch, true, list) else { return };
+    fn write_around_strays(&mut self, draft: &mut Draft, list: &mut SegmentList<'_>) {
+        let len = draft.len;
+        let Err(strays) = self.write_draft(draft, true, list) else { return };
         let mut start = 0;
         for end in strays.positions().chain([len]) {
             if end > start {
-                let piece = &mut Stretch::of(&list.rest()[..end - start]);
-                let _written = self.write_stretch(piece, false, list);
+                draft.count(self.kernel, &list.rest()[..end - start]);
+                let _written = self.write_draft(draft, false, list);
             }
             list.push_stored(usize::from(end < len));
             start = end + 1;
         }
     }
 
-    /// Writes one segment, or stores the stretch. If it may, it gives the stretch's strays instead.
+    /// Writes one segment, or stores the draft. If it may, it gives the draft's strays instead.
     #[expect(clippy::result_large_err, reason = "a box would allocate")]
-    fn write_stretch(
+    fn write_draft(
         &mut self,
-        stretch: &mut Stretch,
+        draft: &mut Draft,
         seek_strays: bool,
         list: &mut SegmentList<'_>,
     ) -> Result<(), Strays> {
-        pass!(self.kernel, code_segment, {
-            let data = &list.rest()[..stretch.len];
-            while is_worth_coding(stretch) {
-                let bits_per_symbol =
-                    stretch.entropy_bits.div_ceil(u64::from(stretch.counts.total()));
-                self.weigh(stretch, data);
-                if self.weights.symbols().len() == 1 {
+        let kernel = self.kernel;
+        pass!(kernel, choose_code, {
+            let data = &list.rest()[..draft.len];
+            let mut weights = Weights::EMPTY;
+            while is_worth_coding(draft) {
+                let bits_per_symbol = draft.entropy_bits.div_ceil(u64::from(draft.counts.total()));
+                let present = find_present(kernel, draft, data);
+                weights.set(kernel, &draft.counts, &present);
+                if weights.symbols().len() == 1 {
                     list.push_constant(data.len());
                     return Ok(());
                 }
                 if seek_strays
-                    && let Some(strays) =
-                        Strays::find(self.kernel, data, &self.weights, bits_per_symbol)
+                    && let Some(strays) = Strays::find(kernel, data, &weights, bits_per_symbol)
                 {
                     return Err(strays);
                 }
-                if self.write_coded(stretch, list).is_some() {
+                if self.write_coded(draft, &weights, list).is_some() {
                     return Ok(());
                 }
-                if stretch.is_exact {
+                if draft.is_exact() {
                     break;
                 }
-                *stretch = Stretch::exact(data);
+                draft.set(kernel, data, Density::Exact);
             }
             list.push_stored(data.len());
             Ok(())
         })
     }
 
-    /// Weighs every value in `data`, those that the sample missed included.
+    /// Writes the draft under a code, unless that saves nothing or belies the sample.
     #[inline(always)]
-    fn weigh(&mut self, stretch: &mut Stretch, data: &[u8]) {
-        if !stretch.is_exact {
-            top_up(&mut stretch.counts, data);
-        }
-        let mut present = [false; 256];
-        for (is_present, &count) in present.iter_mut().zip(&stretch.counts.0) {
-            *is_present = count != 0;
-        }
-        if !stretch.is_exact && present.contains(&false) {
-            self.kernel.mark_present(data, &mut present);
-        }
-        self.weights.set(self.kernel, &stretch.counts, &present);
-    }
-
-    /// Writes the stretch under a code, unless that saves nothing or belies the sample.
-    #[inline(always)]
-    fn write_coded(&mut self, stretch: &Stretch, list: &mut SegmentList<'_>) -> Option<()> {
-        let data = &list.rest()[..stretch.len];
-        let (kind, length_of) = self.choose_code(data.len());
-        let expected = expected_len(&stretch.counts, &length_of, data.len());
-        let code = ByteCode::new(self.kernel, &length_of);
-        if code.is_identity() {
+    fn write_coded(
+        &mut self,
+        draft: &Draft,
+        weights: &Weights,
+        list: &mut SegmentList<'_>,
+    ) -> Option<()> {
+        let Self { kernel, layout, ref mut builder, ref mut scratch } = *self;
+        let data = &list.rest()[..draft.len];
+        let (kind, length_of) = if layout == Layout::Table
+            || layout == Layout::Auto && data.len() < MIN_AUTO_PIVOT_LEN
+        {
+            (SegmentKind::Table, weights.optimal_lengths(table::MAX_LEN, builder))
+        } else {
+            (SegmentKind::Pivot, segment_lengths(weights, data.len(), builder))
+        };
+        if length_of == IDENTITY {
             return None;
         }
+        let expected = expected_len(&draft.counts, &length_of, data.len());
+        let code = ByteCode::new(kernel, &length_of);
         let (out, room) = list.open(kind, data.len());
-        let code_len = code.write(&mut self.builder, out);
+        let code_len = stored_code::write(kernel, &code, &length_of, builder, out);
         let (out, room) = (&mut out[code_len..], room.checked_sub(code_len)?);
         let len = match kind {
             _ if expected >= room => return None,
-            SegmentKind::Table => table::encode(self.kernel, &code, data, out, room)?,
-            _ => self.pivot.encode(self.kernel, &code, data, out, room)?,
+            SegmentKind::Table => table::encode(kernel, &code, data, out, room)?,
+            _ => pivot::encode(kernel, &Ranks::new(&code), scratch.bytes(), data, out, room)?,
         };
         // A sample that misjudged the size has probably misjudged the code too.
-        let is_trusted = stretch.is_exact || len.abs_diff(expected) <= len / 32 + 32;
+        let is_trusted = draft.is_exact() || len.abs_diff(expected) <= len / MAX_MISJUDGEMENT + 32;
         is_trusted.then(|| list.close(kind, data.len(), code_len + len))
-    }
-
-    #[inline(always)]
-    fn choose_code(&mut self, len: usize) -> (SegmentKind, [u8; 256]) {
-        let Self { weights, builder, shaper, .. } = self;
-        if self.layout == Layout::Table || self.layout == Layout::Auto && len < MIN_AUTO_PIVOT_LEN {
-            (SegmentKind::Table, weights.optimal_lengths(table::MAX_LEN, builder))
-        } else {
-            (SegmentKind::Pivot, shaper.choose_lengths(weights, len, builder))
-        }
     }
 }
 
-/// Whether the stretch's entropy leaves room for a saving, after paying for a code.
+/// Whether the draft's entropy leaves room for a saving, after paying for a code.
 #[inline(always)]
-fn is_worth_coding(stretch: &Stretch) -> bool {
-    let counts = &stretch.counts;
-    let counted_bits =
-        stretch.entropy_bits + if stretch.is_exact { 0 } else { counts.chance_bits() };
-    let len = stretch.len as u64;
+fn is_worth_coding(draft: &Draft) -> bool {
+    let counts = &draft.counts;
+    let counted_bits = draft.entropy_bits + if draft.is_exact() { 0 } else { counts.chance_bits() };
+    let len = draft.len as u64;
     let bits = counted_bits * len / u64::from(counts.total());
     let code_bits = u64::from(counts.distinct()) * CODE_BITS_PER_SYMBOL / 2;
     bits + code_bits < 8 * (len - len / MIN_SAVING)
 }
 
-/// Adds further samples of `data`, up to half of it, while `counts` is too thin to build a code on.
+/// The values that need a code: all those in `data`, the ones that the sample missed included.
 #[inline(always)]
-fn top_up(counts: &mut Histogram, data: &[u8]) {
-    for phase in [4, 2, 6] {
-        if counts.total() < SAMPLES_PER_SYMBOL * counts.distinct() {
-            counts.add(&Histogram::sample(data, phase));
+fn find_present(kernel: Kernel, draft: &mut Draft, data: &[u8]) -> [bool; 256] {
+    let is_exact = draft.is_exact();
+    if !is_exact {
+        draft.top_up(data);
+        if draft.counts.distinct() > MANY_VALUES {
+            return [true; 256];
         }
     }
+    let mut present = [false; 256];
+    for (is_present, &count) in present.iter_mut().zip(&draft.counts.0) {
+        *is_present = count != 0;
+    }
+    if !is_exact {
+        kernel.mark_present(data, &mut present);
+    }
+    present
 }
 
 /// The bytes that `len` symbols take, if they occur in the proportions of `counts`.

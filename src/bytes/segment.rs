@@ -7,7 +7,7 @@ use crate::error::Damage;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Layout {
-    /// Chosen by the data alone, never by the CPU: `Pivot`, but for very short stretches.
+    /// Chosen by the data alone, never by the CPU: `Pivot`, but for very short segments.
     #[default]
     Auto,
     /// Ordinary code words in several bit streams, decoded by table look-up.

@@ -10,7 +10,7 @@ use super::header::BlockHeader;
 use super::parallel::{DecodeHelpers, measure};
 use super::parser::{Next, Parser};
 use super::span::MIN_SPAN_LEN;
-use crate::block::BlockDecoder;
+use crate::block::{BlockDecoder, Container};
 use crate::error::Error;
 use crate::options::DecodeOptions;
 use crate::threads;
@@ -71,7 +71,7 @@ pub(crate) enum Step {
 impl Decoding {
     pub(crate) fn new(options: DecodeOptions) -> Self {
         Self {
-            decoder: BlockDecoder::new(options.kernel),
+            decoder: options.block_decoder(Container::Frame),
             parser: Parser::new(&options),
             input: Buffer::default(),
             need: 0,

@@ -137,17 +137,12 @@ impl BlockHeader {
             payload_len: read_field(payload_len) as usize,
             checksum: LittleEndian::read_u32(checksum),
         };
-        let stored = kind == BlockKind::Stored;
         if header.plain_len == 0 || header.plain_len > MAX_BLOCK_LEN {
             Err(Damage("the block's plain length is 0 or above 4 MiB"))
         } else if header.len() != bytes.len() {
             Err(Damage("the block header is wider than its plain length needs"))
-        } else if stored && header.payload_len != header.plain_len {
-            Err(Damage("a stored block's payload length differs from its plain length"))
-        } else if !stored && !(1..header.plain_len).contains(&header.payload_len) {
-            Err(Damage("a coded block's payload is empty or not shorter than its plain bytes"))
         } else {
-            Ok(header)
+            kind.check_lens(header.plain_len, header.payload_len).map(|()| header)
         }
     }
 

@@ -6,7 +6,7 @@ use core::{iter, mem};
 use super::buffer::Buffer;
 use super::parser::{Next, Parser};
 use super::span::{Full, MIN_SPAN_LEN, Output, SpanEncoder};
-use crate::block::BlockDecoder;
+use crate::block::{BlockDecoder, Container};
 use crate::options::{DecodeOptions, EncodeOptions};
 use crate::threads::{Job, Pipeline};
 
@@ -142,7 +142,7 @@ impl DecodeHelpers {
                 while !pipeline.is_full()
                     && let Some(job) = jobs.next()
                 {
-                    pipeline.push(job, || BlockDecoder::new(options.kernel));
+                    pipeline.push(job, || options.block_decoder(Container::Frame));
                 }
                 let Some(job) = pipeline.pop(own) else { break };
                 *parser = job.parser;

@@ -21,6 +21,7 @@ pub(crate) struct Parser {
     single_frame: bool,
     /// Whether the stream's first tag was found to be extended while no byte followed it.
     starts_extended: bool,
+    has_book: bool,
 }
 
 /// What a [`Parser`] found.
@@ -49,6 +50,7 @@ impl Parser {
             max_output: options.max_output.unwrap_or(u64::MAX),
             single_frame: options.single_frame,
             starts_extended: false,
+            has_book: options.book.is_some(),
         }
     }
 
@@ -102,7 +104,7 @@ impl Parser {
                     self.advance(input, mark_len);
                 }
                 Tag::Extended => {
-                    self.starts_extended |= offset == MAGIC.len() as u64;
+                    self.starts_extended |= offset == MAGIC.len() as u64 && !self.has_book;
                     return Ok(Next::Need(2));
                 }
                 Tag::UnknownKind(kind) => return Err(Error::UnknownBlockKind { kind, offset }),
@@ -201,7 +203,7 @@ impl Block<'_> {
         let error = match decoder.decode(self.header.kind, self.payload, plain) {
             Ok(()) if checksum(plain, self.position) == self.header.checksum => return Ok(()),
             Ok(()) => Error::ChecksumMismatch { offset },
-            Err(Damage(cause)) => Error::Damaged { offset, cause },
+            Err(refusal) => refusal.at(offset),
         };
         plain.fill(0);
         Err(error)

@@ -8,7 +8,7 @@
 use alloc::vec::Vec;
 
 use super::header::{BlockHeader, EndMark, MAGIC, checksum};
-use crate::block::{BlockEncoder, BlockKind, encode_room};
+use crate::block::{BlockEncoder, BlockKind, Container, encode_room};
 use crate::options::EncodeOptions;
 
 /// One block header in this many bytes is under 0.01%.
@@ -94,7 +94,7 @@ pub(crate) struct SpanEncoder {
 impl SpanEncoder {
     pub(crate) fn new(options: &EncodeOptions) -> Self {
         Self {
-            encoder: BlockEncoder::new(options.kernel, options.layout, options.symbols),
+            encoder: options.block_encoder(Container::Frame),
             block_len: options.block_len(),
             span_len: MIN_SPAN_LEN.next_multiple_of(options.block_len()),
             scratch: Vec::new(),

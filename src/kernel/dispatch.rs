@@ -74,15 +74,19 @@ impl Kernel {
     }
 
     #[inline]
+    pub(crate) fn compare(self, src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
+        route!(self.0, compare(src, pivot, masks))
+    }
+
+    #[inline]
     pub(crate) fn partition(
         self,
         src: &[Stride],
-        pivot: u8,
-        masks: &mut [Mask],
+        masks: &[Mask],
         zeros: Option<&mut [u8]>,
         ones: &mut [u8],
-    ) -> usize {
-        route!(self.0, partition(src, pivot, masks, zeros, ones))
+    ) {
+        route!(self.0, partition(src, masks, zeros, ones));
     }
 
     #[inline]

@@ -24,4 +24,7 @@ pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
 pub(crate) use prefetch::{Sweep, Upcoming};
 pub(crate) use steps::{Step, reciprocal};
-pub(crate) use stride::{Mask, PACKED_SLACK, STRIDE, StrideBuffer, Triple, Zeros, triple_len};
+pub(crate) use stride::{
+    MERGE_LEAD, MERGE_SLACK, Mask, PACKED_SLACK, STRIDE, Stride, StrideBuffer, Triple, Zeros,
+    triple_len,
+};

@@ -1,7 +1,10 @@
 //! The operations in safe Rust, for any CPU. They define what the other back ends must do.
 
 use super::prefetch::Upcoming;
-use super::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room, triple_len};
+use super::stride::{
+    MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut, packed_room,
+    triple_len,
+};
 
 /// Whether the CPU can run this back end.
 pub(super) fn is_supported() -> bool {
@@ -52,45 +55,44 @@ fn blend(word: u64, other: u64, mask: u64) -> u64 {
     word ^ (word ^ other) & mask
 }
 
-/// Deals `src` out in order: bytes below `pivot` to `zeros`, which may be absent, and the others to
-/// `ones`. Records each choice in `masks`, and returns how many went to `ones`.
+/// Sets a bit of `masks` for each byte that is at least `pivot`. Returns how many those are.
+pub(super) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
+    let mut count = 0;
+    for (stride, mask) in src.iter().zip(masks) {
+        let flags = stride.map(|byte| u8::from(byte >= pivot));
+        for (flags, mask) in flags.as_chunks().0.iter().zip(&mut *mask) {
+            // The product gathers the low bit of each byte in its top byte.
+            *mask = (u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+        }
+        count += u64::from_le_bytes(*mask).count_ones() as usize;
+    }
+    count
+}
+
+/// Deals `src` out in order: bytes with a 0 bit to `zeros`, which may be absent, and the others to
+/// `ones`.
 ///
-/// Both outputs need room for all of `src`, and any of that room may be overwritten.
+/// Each output needs a stride's room after the bytes that it takes from all but the last stride.
+/// Any of that room may be overwritten.
 pub(super) fn partition(
     src: &[Stride],
-    pivot: u8,
-    masks: &mut [Mask],
+    masks: &[Mask],
     mut zeros: Option<&mut [u8]>,
     ones: &mut [u8],
-) -> usize {
+) {
     let (mut zeros_len, mut ones_len) = (0, 0);
-    for (stride, mask) in src.iter().zip(masks) {
-        let goes_to_ones = stride.map(|byte| u8::from(byte >= pivot));
-        let mut counts = [0; 8];
-        for ((bits, mask), count) in
-            goes_to_ones.as_chunks().0.iter().zip(&mut *mask).zip(&mut counts)
-        {
-            // The products gather, and sum, the low bit of each byte in their top byte.
-            let bits = u64::from_le_bytes(*bits);
-            *mask = (bits.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
-            *count = (bits.wrapping_mul(0x0101_0101_0101_0101) >> 56) as usize;
+    for (bytes, &mask) in src.as_flattened().as_chunks().0.iter().zip(masks.as_flattened()) {
+        let mut sides = [u64::from_le_bytes(*bytes); 2];
+        for (step, marks) in STEPS[usize::from(mask)].iter().enumerate() {
+            sides = [0, 1].map(|side| blend(sides[side], sides[side] >> (8 << step), marks[side]));
         }
-        let words = stride.as_chunks().0.iter().zip(&*mask).zip(counts);
-        for ((bytes, &mask), count) in words {
-            let mut sides = [u64::from_le_bytes(*bytes); 2];
-            for (step, marks) in STEPS[usize::from(mask)].iter().enumerate() {
-                sides =
-                    [0, 1].map(|side| blend(sides[side], sides[side] >> (8 << step), marks[side]));
-            }
-            if let Some(zeros) = &mut zeros {
-                zeros[zeros_len..zeros_len + 8].copy_from_slice(&sides[0].to_le_bytes());
-            }
-            ones[ones_len..ones_len + 8].copy_from_slice(&sides[1].to_le_bytes());
-            zeros_len += 8 - count;
-            ones_len += count;
+        if let Some(zeros) = &mut zeros {
+            *first_mut(&mut zeros[zeros_len..]) = sides[0].to_le_bytes();
         }
+        *first_mut(&mut ones[ones_len..]) = sides[1].to_le_bytes();
+        let count = usize::from(ONES[usize::from(mask)].1);
+        (zeros_len, ones_len) = (zeros_len + 8 - count, ones_len + count);
     }
-    ones_len
 }
 
 /// Writes the low `width` bits (1 to 7) of each byte less `base`, least significant first.
@@ -133,7 +135,7 @@ static ONES: [(u64, u8); 256] = {
 
 /// Undoes [`partition`]: takes the next of `zeros` for each 0 bit, and of `ones` for each 1 bit.
 ///
-/// Each source needs to be as long as `dst`, however few of its bytes are taken.
+/// Each source starts with [`MERGE_LEAD`] bytes, and needs [`MERGE_SLACK`](super::MERGE_SLACK).
 pub(super) fn merge(
     masks: &[Mask],
     zeros: Zeros<'_>,
@@ -141,8 +143,8 @@ pub(super) fn merge(
     dst: &mut [Stride],
     _: Upcoming,
 ) {
-    let word = |bytes: &[u8], at: usize| u64::from_le_bytes(bytes[at..at + 8].as_chunks().0[0]);
-    let (mut zeros_at, mut ones_at) = (0, 0);
+    let word = |bytes: &[u8], at: usize| u64::from_le_bytes(*first(&bytes[at..]));
+    let (mut zeros_at, mut ones_at) = (MERGE_LEAD, MERGE_LEAD);
     let words = dst.as_flattened_mut().as_chunks_mut().0;
     for (&mask, dst) in masks.as_flattened().iter().zip(words) {
         let next_zeros = match zeros {

@@ -26,6 +26,12 @@ pub(crate) const fn triple_len(triple: Triple) -> usize {
 /// Bytes that `pack` may write, and `unpack` may read, past the last stride's indices.
 pub(crate) const PACKED_SLACK: usize = 64;
 
+/// Bytes of no meaning that each source of a merge starts with.
+pub(crate) const MERGE_LEAD: usize = 16;
+
+/// Bytes that each source of a merge needs after those that it gives to all but the last stride.
+pub(crate) const MERGE_SLACK: usize = 2 * STRIDE;
+
 /// Where a merge takes the symbols for its 0 bits from.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Zeros<'a> {
@@ -38,18 +44,32 @@ pub(super) const fn packed_room(strides: usize, width: usize) -> usize {
     strides * (STRIDE / 8) * width + PACKED_SLACK
 }
 
+/// The first `N` bytes, which must be there.
+#[inline(always)]
+pub(super) fn first<const N: usize>(bytes: &[u8]) -> &[u8; N] {
+    &bytes[..N].as_chunks().0[0]
+}
+
+/// The first `N` bytes, which must be there.
+#[inline(always)]
+pub(super) fn first_mut<const N: usize>(bytes: &mut [u8]) -> &mut [u8; N] {
+    &mut bytes[..N].as_chunks_mut().0[0]
+}
+
 /// Scratch memory that starts on a cache line, so that no whole stride straddles two.
 #[derive(Default)]
 pub(crate) struct StrideBuffer(Vec<u8>);
 
 impl StrideBuffer {
-    /// Makes the buffer at least `len` bytes long. It allocates only to grow, and drops its content then.
+    /// Makes the buffer at least `len` bytes long. Returns whether it grew, which drops its content.
     #[inline]
-    pub(crate) fn reserve(&mut self, len: usize) {
-        if self.0.len() < len + STRIDE {
+    pub(crate) fn reserve(&mut self, len: usize) -> bool {
+        let grows = self.0.len() < len + STRIDE;
+        if grows {
             self.0 = Vec::new();
             self.0 = alloc::vec![0; len + STRIDE];
         }
+        grows
     }
 
     /// The bytes that were reserved, and maybe more.

@@ -82,7 +82,7 @@ fn every_processor_writes_the_same_bytes() {
             digest.update(&round_trip(&plain, &options.block_size(block_size)));
         }
     }
-    assert_eq!(digest.sum(), 936_110_043);
+    assert_eq!(digest.sum(), 3_891_520_967);
 }
 
 /// A stretch of draws from a random alphabet, whose weights span up to 24 bits.

@@ -1,62 +1,23 @@
 //! Counting bytes, all of them or a sample, and estimating what they would cost to code.
 //!
-//! Everything here is integer arithmetic, so that every machine makes the same choices.
+//! The arithmetic is on integers, so that every machine makes the same choices.
 
 /// A sample takes one byte in this many.
 pub(crate) const SAMPLE_STEP: usize = 8;
 
-/// A sample restarts every this many bytes. Being prime, the window drifts through the columns of
-/// any fixed-width record, where a plain step of 8 would see only some of them.
-const SAMPLE_WINDOW: usize = 127;
-
 /// Fractional bits in a logarithm.
 pub(crate) const LOG_SHIFT: u32 = 12;
 
-/// log2(1 + i / 256), by repeated squaring.
-static LOG_FRACTIONS: [u16; 257] = {
-    let mut table = [1 << LOG_SHIFT; 257];
-    let mut index = 0;
-    while index < 256 {
-        let (mut value, mut log, mut bit) = ((256 + index as u64) << 22, 0, 0);
-        while bit <= LOG_SHIFT {
-            value = (value * value) >> 30;
-            let carry = value >> 31;
-            (value, log, bit) = (value >> carry, log << 1 | carry, bit + 1);
-        }
-        table[index] = log.div_ceil(2) as u16;
-        index += 1;
-    }
-    table
-};
-
-/// The base-2 logarithm with [`LOG_SHIFT`] fractional bits, and 0 for 0.
+/// The base-2 logarithm with [`LOG_SHIFT`] fractional bits, and 0 for 0. Loops over it vectorise.
 #[inline(always)]
 pub(crate) const fn log2(value: u32) -> u32 {
-    let whole = (value | 1).ilog2();
-    let fraction = value << (31 - whole);
-    let (index, rest) = ((fraction >> 23) as u8 as usize, (fraction >> 15) & 0xFF);
-    let (low, high) = (LOG_FRACTIONS[index] as u32, LOG_FRACTIONS[index + 1] as u32);
-    (whole << LOG_SHIFT) + low + (((high - low) * rest + 128) >> 8)
-}
-
-/// `count * log2(count)` for the counts that are most common in a sample.
-static SMALL_TERMS: [u32; 1024] = {
-    let mut table = [0; 1024];
-    let mut count = 0;
-    while count < 1024 {
-        table[count as usize] = count * log2(count);
-        count += 1;
-    }
-    table
-};
-
-/// `count * log2(count)`, with [`LOG_SHIFT`] fractional bits.
-#[inline(always)]
-fn term(count: u32) -> u64 {
-    match SMALL_TERMS.get(count as usize) {
-        Some(&term) => u64::from(term),
-        None => u64::from(count) * u64::from(log2(count)),
-    }
+    // The conversion rounds alike on every machine, and yields the exponent and a fraction, `x`.
+    let float = (if value == 0 { 1 } else { value } as f32).to_bits();
+    let x = (float >> 8) % (1 << 15);
+    // log2(1 + x) is near x + x (1 - x) (0.4389 - 0.2380 x + 0.0799 x²), here in 15 bits.
+    let curve = 14_381 - ((x * (7799 - ((x * 2618) >> 15))) >> 15);
+    let bulge = (((x * ((1 << 15) - 1 - x)) >> 15) * curve) >> 15;
+    ((float >> 8) - (127 << 15) + bulge + 4) >> (15 - LOG_SHIFT)
 }
 
 /// How often each byte value was seen.
@@ -67,34 +28,44 @@ impl Histogram {
     /// Counts every byte.
     #[inline(always)]
     pub(crate) fn exact(data: &[u8]) -> Self {
-        let mut tables = [[0; 256]; 4];
-        let (batches, rest) = data.as_chunks::<16>();
-        for batch in batches {
-            tally(&mut tables, batch, 1);
-        }
-        for &byte in rest {
-            tables[0][usize::from(byte)] += 1;
-        }
-        Self::sum(&tables)
+        let mut counts = Self([0; 256]);
+        counts.tally::<1>(data, 16);
+        data.as_chunks::<16>().1.iter().for_each(|&byte| counts.0[usize::from(byte)] += 1);
+        counts
     }
 
     /// Counts about one byte in [`SAMPLE_STEP`]. Phases below 7 count different bytes.
     #[inline(always)]
     pub(crate) fn sample(data: &[u8], phase: usize) -> Self {
-        let mut tables = [[0; 256]; 4];
-        for window in data.get(phase..).unwrap_or_default().as_chunks::<SAMPLE_WINDOW>().0 {
-            tally(&mut tables, window, SAMPLE_STEP);
-        }
-        Self::sum(&tables)
+        let mut counts = Self([0; 256]);
+        counts.add_sample::<SAMPLE_STEP>(data, phase);
+        counts
     }
 
+    /// Adds about one byte in `STEP`, from the one at `phase`.
+    ///
+    /// Every sixteenth step is a byte short. So the sample drifts through the columns of a record
+    /// of fixed width, where plain steps would see only some of them.
     #[inline(always)]
-    fn sum(tables: &[[u32; 256]; 4]) -> Self {
-        let mut sum = [0; 256];
-        for (at, count) in sum.iter_mut().enumerate() {
-            *count = tables[0][at] + tables[1][at] + tables[2][at] + tables[3][at];
+    pub(crate) fn add_sample<const STEP: usize>(&mut self, data: &[u8], phase: usize) {
+        self.tally::<STEP>(data.get(phase..).unwrap_or_default(), 16 * STEP - 1);
+    }
+
+    /// Adds 16 bytes, `STEP` apart, from each whole period of `data`.
+    ///
+    /// Taking four tables in turn keeps a run of one value from making each increment wait for the
+    /// one before.
+    #[inline(always)]
+    fn tally<const STEP: usize>(&mut self, data: &[u8], period_len: usize) {
+        let mut tables = [[0; 256]; 4];
+        for period in data.chunks_exact(period_len) {
+            for at in 0..16 {
+                tables[at % 4][usize::from(period[at * STEP])] += 1;
+            }
         }
-        Self(sum)
+        for (at, count) in self.0.iter_mut().enumerate() {
+            *count += tables[0][at] + tables[1][at] + tables[2][at] + tables[3][at];
+        }
     }
 
     #[inline(always)]
@@ -116,16 +87,23 @@ impl Histogram {
         self.0.iter().map(|&count| u32::from(count != 0)).sum()
     }
 
-    /// The entropy of all the counted bytes together, in bits.
+    /// The entropy of all the counted bytes together, in bits. They are at most 2^22.
     #[inline(always)]
     pub(crate) fn entropy_bits(&self) -> u64 {
-        let mut terms = 0;
-        for counts in self.0.as_chunks::<32>().0 {
-            if counts.iter().fold(0, |any, count| any | count) != 0 {
-                terms += counts.iter().map(|&count| term(count)).sum::<u64>();
-            }
+        // Each logarithm is taken in two parts, so that the sums fit 32 bits and eight to a vector.
+        const LOW_BITS: u32 = 7;
+        let (mut total, mut high, mut low) = (0, 0, 0);
+        // Text leaves the upper half empty.
+        let is_ascii = self.0[128..].iter().fold(0, |any, count| any | count) == 0;
+        for &count in &self.0[..if is_ascii { 128 } else { 256 }] {
+            // The remainder shows the compiler that a signed conversion will do.
+            let log = log2(count % (1 << 31));
+            total += count;
+            high += count * (log >> LOW_BITS);
+            low += count * (log % (1 << LOW_BITS));
         }
-        term(self.total()).saturating_sub(terms) >> LOG_SHIFT
+        let terms = (u64::from(high) << LOW_BITS) + u64::from(low);
+        (u64::from(total) * u64::from(log2(total))).saturating_sub(terms) >> LOG_SHIFT
     }
 
     /// The bits by which a sample's entropy falls short of its source's, by chance alone:
@@ -133,15 +111,6 @@ impl Histogram {
     #[inline(always)]
     pub(crate) fn chance_bits(&self) -> u64 {
         u64::from(self.distinct()) * 3 / 4
-    }
-}
-
-/// Counts 16 bytes that lie `step` apart. Taking tables in turn keeps a run of one value from
-/// making each increment wait for the one before.
-#[inline(always)]
-fn tally(tables: &mut [[u32; 256]; 4], bytes: &[u8], step: usize) {
-    for at in 0..16 {
-        tables[at % 4][usize::from(bytes[at * step])] += 1;
     }
 }
 

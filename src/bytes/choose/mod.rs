@@ -1,7 +1,10 @@
 //! The encoder's guesses: where segments end, and which code each gets. The format fixes none of it.
 
+pub(super) mod fit;
 pub(crate) mod histogram;
 pub(super) mod shape;
 pub(super) mod split;
 pub(super) mod strays;
 pub(super) mod weights;
+
+pub(crate) use shape::book_lengths;

@@ -5,20 +5,22 @@
 //! those numbers, shortest length first, with merges and groups priced in bits. It judges the
 //! symbols still to be placed by the optimal code, shifted to fit the code space that is left.
 
-use alloc::vec::Vec;
-
+use super::histogram::{Histogram, LOG_SHIFT, log2};
 use super::weights::Weights;
-use crate::bytes::choose::histogram::{LOG_SHIFT, log2};
 use crate::bytes::code::{LENGTHS, MAX_LEN};
 use crate::bytes::pivot::CHUNK_LEN;
 use crate::code::canonical;
 use crate::code::lengths::LengthBuilder;
+use crate::kernel::Kernel;
 
 /// One bit, in the fixed point of every price here.
 const BIT: i64 = 1 << LOG_SHIFT;
 
 /// What saving one symbol one merge is worth: a bold price, and a careful one for a second try.
 const MERGE_PRICES: [i64; 2] = [BIT / 10, BIT / 40];
+
+/// A shorter segment has no time for two tries.
+const MIN_BOLD_LEN: usize = 8 << 10;
 
 /// A group costs as much time in each chunk as this many symbols' merges.
 const MERGES_PER_GROUP: i64 = 400;
@@ -27,10 +29,10 @@ const MERGES_PER_GROUP: i64 = 400;
 const FUTURE_MERGES: i64 = BIT * 3 / 2;
 
 /// The code may take one bit in this many more than the optimal one.
-const TOLERANCE: u32 = 128;
+const TOLERANCE: u32 = 100;
 
 /// The search keeps one partial code for this many bytes of the segment, up to `MAX_BEAM`.
-const BYTES_PER_PARTIAL: usize = 32 << 10;
+const BYTES_PER_PARTIAL: usize = 64 << 10;
 const MAX_BEAM: usize = 8;
 
 /// The numbers of codes to try at a length: those near the optimal code's number.
@@ -64,67 +66,72 @@ static OPEN_LOGS: [u16; 512] = {
     table
 };
 
-/// Chooses code lengths, and keeps its scratch memory between calls.
-#[derive(Default)]
-pub(in crate::bytes) struct Shaper {
-    lightest: Vec<Totals>,
+/// The length for each byte value, for a segment of `len` bytes with two or more values.
+#[inline(always)]
+pub(in crate::bytes) fn segment_lengths(
+    weights: &Weights,
+    len: usize,
+    builder: &mut LengthBuilder,
+) -> [u8; 256] {
+    choose_lengths(weights, len, (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM), builder)
 }
 
-impl Shaper {
-    /// Takes the memory that [`choose_lengths`](Self::choose_lengths) needs.
-    #[inline]
-    pub(in crate::bytes) fn reserve(&mut self) {
-        self.lightest.resize(257, Totals::default());
+/// A length for every byte value, for many pieces whose bytes occur in the proportions of `counts`.
+pub(crate) fn book_lengths(counts: &[u64; 256]) -> [u8; 256] {
+    /// The length of piece that the tree is shaped for.
+    const PIECE_LEN: usize = 8 << 10;
+    let divisor = (counts.iter().sum::<u64>() >> 20) + 1;
+    let counts = Histogram(counts.map(|count| count.div_ceil(divisor) as u32));
+    let mut weights = Weights::EMPTY;
+    weights.set(Kernel::default(), &counts, &[true; 256]);
+    choose_lengths(&weights, PIECE_LEN, MAX_BEAM, &mut LengthBuilder::default())
+}
+
+#[inline(always)]
+fn choose_lengths(
+    weights: &Weights,
+    len: usize,
+    beam_width: usize,
+    builder: &mut LengthBuilder,
+) -> [u8; 256] {
+    let ascending = weights.weights();
+    let mut optimal = [0; 256];
+    let optimal = &mut optimal[..ascending.len()];
+    builder.build(ascending, canonical::MAX_LEN, optimal);
+    let lightest = &mut [Totals::default(); 257][..=ascending.len()];
+    let mut all = Totals::default();
+    let mut reaching = [0; LENGTHS + 1];
+    let symbols = lightest[1..].iter_mut().zip(ascending).zip(&*optimal);
+    for (((totals, &weight), &len), count) in symbols.zip(1..) {
+        reaching[usize::from(len).min(LENGTHS)] = count;
+        all.weight += weight as u32;
+        all.bits += weight as u32 * u32::from(len);
+        all.space += 1 << 31_u8.saturating_sub(len);
+        *totals = all;
+    }
+    for len in (0..LENGTHS).rev() {
+        reaching[len] = reaching[len].max(reaching[len + 1]);
     }
 
-    /// The length for each byte value, for a segment of `len` bytes with two or more values.
-    #[inline(always)]
-    pub(in crate::bytes) fn choose_lengths(
-        &mut self,
-        weights: &Weights,
-        len: usize,
-        builder: &mut LengthBuilder,
-    ) -> [u8; 256] {
-        let ascending = weights.weights();
-        let mut optimal = [0; 256];
-        let optimal = &mut optimal[..ascending.len()];
-        builder.build(ascending, canonical::MAX_LEN, optimal);
-        let lightest = &mut self.lightest[..=ascending.len()];
-        let mut all = Totals::default();
-        let mut reaching = [0; LENGTHS + 1];
-        let symbols = lightest[1..].iter_mut().zip(ascending).zip(&*optimal);
-        for (((totals, &weight), &len), count) in symbols.zip(1..) {
-            reaching[usize::from(len).min(LENGTHS)] = count;
-            all.weight += weight as u32;
-            all.bits += weight as u32 * u32::from(len);
-            all.space += 1 << 31_u8.saturating_sub(len);
-            *totals = all;
+    // Fewer groups also save padding, and make the lengths cheaper to store: about eight bytes.
+    let saved_bits = (64 * u64::from(all.weight) / len as u64) as u32;
+    let mut search = Search {
+        lightest,
+        reaching,
+        max_bits: all.bits + all.bits / TOLERANCE + saved_bits,
+        beam_width,
+        merge_price: 0,
+        group_price: 0,
+    };
+    for &price in &MERGE_PRICES[usize::from(len < MIN_BOLD_LEN)..] {
+        search.merge_price = price;
+        search.group_price =
+            price * MERGES_PER_GROUP * i64::from(all.weight) / len.min(CHUNK_LEN) as i64;
+        if let Some(found) = search.run() {
+            return deal(weights.symbols(), found.counts.to_le_bytes());
         }
-        for len in (0..LENGTHS).rev() {
-            reaching[len] = reaching[len].max(reaching[len + 1]);
-        }
-
-        // Fewer groups also save padding, and make the lengths cheaper to store: about eight bytes.
-        let saved_bits = (64 * u64::from(all.weight) / len as u64) as u32;
-        let mut search = Search {
-            lightest,
-            reaching,
-            max_bits: all.bits + all.bits / TOLERANCE + saved_bits,
-            beam_width: (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM),
-            merge_price: 0,
-            group_price: 0,
-        };
-        // A beam of one cannot take back a bold step.
-        for &price in &MERGE_PRICES[usize::from(search.beam_width == 1)..] {
-            search.merge_price = price;
-            search.group_price =
-                price * MERGES_PER_GROUP * i64::from(all.weight) / len.min(CHUNK_LEN) as i64;
-            if let Some(found) = search.run() {
-                return deal(weights.symbols(), found.counts.to_le_bytes());
-            }
-        }
-        weights.optimal_lengths(MAX_LEN, builder)
     }
+    weights.optimal_lengths(MAX_LEN, builder)
 }
 
 /// Sums over some symbols, under the optimal code.

@@ -2,26 +2,34 @@
 
 use core::ops::Range;
 
-use super::histogram::{Histogram, SAMPLE_STEP};
+use super::histogram::Histogram;
+use crate::kernel::{Kernel, pass};
 
 /// The code can change at multiples of this many bytes.
-const UNIT_LEN: usize = 16 << 10;
+const SPLIT_STEP: usize = 16 << 10;
 
-/// Fewer bytes than this are not cut into units, and are counted in full if they stand alone.
-const MIN_SAMPLED_LEN: usize = UNIT_LEN * 3 / 2;
+/// Fewer bytes than this are counted in full.
+const MIN_SAMPLED_LEN: usize = 12 << 10;
+
+/// Bytes that have kept their statistics for this long are taken to be steady.
+const MIN_STEADY_LEN: usize = 2 * SPLIT_STEP;
+
+/// Sampling goes on until the count, squared, is this many times the values times the length.
+const SAMPLING_EFFORT: u64 = 6;
 
 /// The shortest run of one value that gets a segment to itself.
 const MIN_RUN_LEN: usize = 2 << 10;
 
 /// What a new code must save, in bits, for the time that it takes to build at both ends: a fixed
 /// part, and a part for each symbol.
-const SPLIT_PENALTY_BITS: u64 = 1500;
-const SPLIT_PENALTY_BITS_PER_SYMBOL: u64 = 10;
+const SPLIT_PENALTY_BITS: u64 = 500;
+const SPLIT_PENALTY_BITS_PER_SYMBOL: u64 = 20;
 
 /// What a stored code takes for each symbol, in bits, roughly.
 pub(in crate::bytes) const CODE_BITS_PER_SYMBOL: u64 = 3;
 
 /// The first run of one value that is worth a segment, if there is one.
+#[inline(always)]
 pub(in crate::bytes) fn find_run(data: &[u8]) -> Option<Range<usize>> {
     // A long enough run covers a whole probe, wherever it starts.
     const PROBE_STEP: usize = MIN_RUN_LEN / 2;
@@ -42,104 +50,139 @@ pub(in crate::bytes) fn find_run(data: &[u8]) -> Option<Range<usize>> {
     None
 }
 
+#[inline(always)]
 fn leading_run(data: &[u8], value: u8) -> usize {
     let whole = 32 * data.as_chunks().0.iter().take_while(|&&bytes| bytes == [value; 32]).count();
     whole + data[whole..].iter().take_while(|&&byte| byte == value).count()
 }
 
+#[inline(always)]
 fn trailing_run(data: &[u8], value: u8) -> usize {
     let batches = data.as_rchunks().1.iter().rev();
     let whole = 32 * batches.take_while(|&&bytes| bytes == [value; 32]).count();
     whole + data[..data.len() - whole].iter().rev().take_while(|&&byte| byte == value).count()
 }
 
-/// Consecutive bytes that are to share a code, and what is known of them.
-pub(in crate::bytes) struct Stretch {
+/// How many of some bytes are counted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::bytes) enum Density {
+    Exact = 1,
+    Eighth = 8,
+    Sixteenth = 16,
+}
+
+/// A segment whose length is chosen, and whose kind and code are not.
+pub(in crate::bytes) struct Draft {
     pub(in crate::bytes) len: usize,
     pub(in crate::bytes) counts: Histogram,
-    /// Whether `counts` has every byte, and not the sample of phase 0.
-    pub(in crate::bytes) is_exact: bool,
-    /// The entropy of `counts`.
+    /// The entropy of `counts`, until [`top_up`](Self::top_up) adds to them.
     pub(in crate::bytes) entropy_bits: u64,
 }
 
-impl Stretch {
-    #[inline(always)]
-    pub(in crate::bytes) fn exact(data: &[u8]) -> Self {
-        Self::new(data.len(), Histogram::exact(data), true)
-    }
+impl Draft {
+    const EMPTY: Self = Self { len: 0, counts: Histogram([0; 256]), entropy_bits: 0 };
 
     /// Counts `data` if it is short, and samples it otherwise.
     #[inline(always)]
-    pub(in crate::bytes) fn of(data: &[u8]) -> Self {
-        if data.len() < MIN_SAMPLED_LEN {
-            Self::exact(data)
-        } else {
-            Self::new(data.len(), Histogram::sample(data, 0), false)
+    pub(in crate::bytes) fn count(&mut self, kernel: Kernel, data: &[u8]) {
+        self.set(
+            kernel,
+            data,
+            if data.len() < MIN_SAMPLED_LEN { Density::Exact } else { Density::Eighth },
+        );
+    }
+
+    /// Starts the draft anew, as all of `data`.
+    pub(in crate::bytes) fn set(&mut self, kernel: Kernel, data: &[u8], density: Density) {
+        pass!(kernel, count_bytes, {
+            self.len = data.len();
+            self.counts = Histogram([0; 256]);
+            match density {
+                Density::Exact => self.counts = Histogram::exact(data),
+                Density::Eighth => self.counts.add_sample::<8>(data, 0),
+                Density::Sixteenth => self.counts.add_sample::<16>(data, 0),
+            }
+            self.entropy_bits = self.counts.entropy_bits();
+        });
+    }
+
+    /// Whether `counts` has every byte.
+    #[inline(always)]
+    pub(in crate::bytes) fn is_exact(&self) -> bool {
+        self.counts.total() as usize == self.len
+    }
+
+    /// Adds further samples of `data`, up to half of it, while they save more than they cost.
+    ///
+    /// A code built on `n` samples wastes bits in proportion to its symbols and its segment's
+    /// length, over `n`, while the time is in proportion to `n`.
+    #[inline(always)]
+    pub(in crate::bytes) fn top_up(&mut self, data: &[u8]) {
+        let waste = u64::from(self.counts.distinct()) * data.len() as u64;
+        for phase in [4, 2, 6] {
+            if u64::from(self.counts.total()).pow(2) >= waste * SAMPLING_EFFORT {
+                break;
+            }
+            self.counts.add_sample::<8>(data, phase);
         }
-    }
-
-    #[inline(always)]
-    fn new(len: usize, counts: Histogram, is_exact: bool) -> Self {
-        Self { len, entropy_bits: counts.entropy_bits(), counts, is_exact }
-    }
-
-    /// Samples the first unit of `data`. A short remainder goes with it.
-    #[inline(always)]
-    fn first_unit(data: &[u8]) -> Self {
-        let len = if data.len() < MIN_SAMPLED_LEN { data.len() } else { UNIT_LEN };
-        Self::new(len, Histogram::sample(&data[..len], 0), false)
     }
 
     /// Takes `next` in, unless it is better off under a code of its own.
     #[inline(always)]
-    fn absorb(&mut self, next: &Self) -> bool {
-        let mut counts = self.counts.clone();
-        counts.add(&next.counts);
-        let joined = Self::new(self.len + next.len, counts, false);
-        let apart = self.entropy_bits + next.entropy_bits + joined.counts.chance_bits();
-        let saving = joined.entropy_bits.saturating_sub(apart) * SAMPLE_STEP as u64;
+    fn absorb(&mut self, next: &Self, density: Density) -> bool {
+        self.counts.add(&next.counts);
+        let joined_bits = self.counts.entropy_bits();
+        let apart = self.entropy_bits + next.entropy_bits + self.counts.chance_bits();
+        let saving = joined_bits.saturating_sub(apart) * density as u64;
         let cost = SPLIT_PENALTY_BITS
             + (CODE_BITS_PER_SYMBOL + SPLIT_PENALTY_BITS_PER_SYMBOL)
                 * u64::from(next.counts.distinct());
         if saving <= cost {
-            *self = joined;
+            (self.len, self.entropy_bits) = (self.len + next.len, joined_bits);
+        } else {
+            self.counts.0.iter_mut().zip(&next.counts.0).for_each(|(count, added)| *count -= added);
         }
         saving <= cost
     }
 }
 
-/// Cuts bytes into stretches where their statistics change.
-pub(in crate::bytes) struct Splitter<'a> {
-    unseen: &'a [u8],
-    /// The unit that ended the last stretch.
-    held: Option<Stretch>,
+/// Cuts bytes into drafts where their statistics change.
+pub(in crate::bytes) struct Splitter {
+    /// The draft that was last given out, and the start of the next, if that has been sampled.
+    drafts: [Draft; 2],
 }
 
-impl<'a> Splitter<'a> {
-    pub(in crate::bytes) fn new(data: &'a [u8]) -> Self {
-        Self { unseen: data, held: None }
-    }
+impl Splitter {
+    pub(in crate::bytes) const NEW: Self = Self { drafts: [Draft::EMPTY; 2] };
 
+    /// The draft at the front of `data`, which is what the last draft left, unless that was nothing.
     #[inline(always)]
-    pub(in crate::bytes) fn next_stretch(&mut self) -> Option<Stretch> {
-        if self.held.is_none() && self.unseen.len() < MIN_SAMPLED_LEN {
-            let data = core::mem::take(&mut self.unseen);
-            return if data.is_empty() { None } else { Some(Stretch::exact(data)) };
+    pub(in crate::bytes) fn next_draft(&mut self, kernel: Kernel, data: &[u8]) -> &mut Draft {
+        // A short remainder goes with the step before it.
+        let front =
+            |data: &[u8], step: usize| if data.len() < step * 3 / 2 { data.len() } else { step };
+        let [draft, next] = &mut self.drafts;
+        if next.len > 0 {
+            core::mem::swap(draft, next);
+        } else if data.len() < MIN_SAMPLED_LEN {
+            draft.set(kernel, data, Density::Exact);
+        } else {
+            draft.set(kernel, &data[..front(data, SPLIT_STEP)], Density::Eighth);
         }
-        let mut current = self.held.take();
-        while !self.unseen.is_empty() {
-            let unit = Stretch::first_unit(self.unseen);
-            self.unseen = &self.unseen[unit.len..];
-            let Some(stretch) = &mut current else {
-                current = Some(unit);
-                continue;
-            };
-            if !stretch.absorb(&unit) {
-                self.held = Some(unit);
-                break;
+        while let rest @ [_, ..] = &data[draft.len..] {
+            // Steady data gets a thinner look, and the usual one only if that shows a change.
+            if draft.len >= MIN_STEADY_LEN {
+                next.set(kernel, &rest[..front(rest, 2 * SPLIT_STEP)], Density::Sixteenth);
+                if draft.absorb(next, Density::Sixteenth) {
+                    continue;
+                }
+            }
+            next.set(kernel, &rest[..front(rest, SPLIT_STEP)], Density::Eighth);
+            if !draft.absorb(next, Density::Eighth) {
+                return draft;
             }
         }
-        current
+        next.len = 0;
+        draft
     }
 }

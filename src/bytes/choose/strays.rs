@@ -6,7 +6,7 @@
 use super::weights::{COUNT_WEIGHT, Weights};
 use crate::kernel::Kernel;
 
-/// The most strays in one stretch.
+/// The most strays in one segment.
 const MAX_STRAYS: usize = 128;
 
 /// The least mean distance between strays. Closer ones would cost more time than they save size.
@@ -19,9 +19,9 @@ const MAX_STRAY_COUNT: u32 = 2;
 const MIN_COST: u64 = 256;
 
 /// Bytes that a kernel screens at a time.
-const WINDOW_LEN: usize = 2 << 10;
+const SCREEN_LEN: usize = 2 << 10;
 
-/// Where the strays of a stretch are, in ascending order.
+/// Where the strays of some bytes are, in ascending order.
 pub(in crate::bytes) struct Strays {
     positions: [u32; MAX_STRAYS],
     count: usize,
@@ -50,15 +50,15 @@ impl Strays {
         let mut is_common = [false; 256];
         weights.symbols()[rare..].iter().for_each(|&symbol| is_common[usize::from(symbol)] = true);
         let mut strays = Self { positions: [0; MAX_STRAYS], count: 0 };
-        for (index, window) in data.chunks(WINDOW_LEN).enumerate() {
+        for (index, part) in data.chunks(SCREEN_LEN).enumerate() {
             let mut present = is_common;
-            kernel.mark_present(window, &mut present);
+            kernel.mark_present(part, &mut present);
             if present != is_common {
                 for (at, _) in
-                    window.iter().enumerate().filter(|&(_, &byte)| !is_common[usize::from(byte)])
+                    part.iter().enumerate().filter(|&(_, &byte)| !is_common[usize::from(byte)])
                 {
                     *strays.positions[..most].get_mut(strays.count)? =
-                        (index * WINDOW_LEN + at) as u32;
+                        (index * SCREEN_LEN + at) as u32;
                     strays.count += 1;
                 }
             }

@@ -1,9 +1,7 @@
-//! The byte values of a stretch, in order of weight, and the optimal code for them.
-
-use alloc::vec::Vec;
+//! The byte values of a segment, in order of weight, and the optimal code for them.
 
 use super::histogram::Histogram;
-use crate::bytes::sieve;
+use crate::bytes::values::Values;
 use crate::code::lengths::LengthBuilder;
 use crate::kernel::Kernel;
 
@@ -11,20 +9,15 @@ use crate::kernel::Kernel;
 pub(in crate::bytes) const COUNT_WEIGHT: u32 = 4;
 
 /// The byte values that need a code, lightest first, with their weights.
-#[derive(Default)]
 pub(in crate::bytes) struct Weights {
-    symbols: Vec<u8>,
-    weights: Vec<u64>,
+    symbols: [u8; 256],
+    weights: [u64; 256],
     count: usize,
 }
 
 impl Weights {
-    /// Takes the memory that [`set`](Self::set) needs.
-    #[inline]
-    pub(in crate::bytes) fn reserve(&mut self) {
-        self.symbols.resize(256, 0);
-        self.weights.resize(256, 0);
-    }
+    pub(in crate::bytes) const EMPTY: Self =
+        Self { symbols: [0; 256], weights: [0; 256], count: 0 };
 
     /// Replaces the contents. `present` marks the values that need a code; `counts` has at most
     /// 2^22 bytes in all.
@@ -35,11 +28,9 @@ impl Weights {
         counts: &Histogram,
         present: &[bool; 256],
     ) {
-        let mut values = [0; _];
-        self.count = sieve::used_values(kernel, &present.map(u8::from), &mut values);
-        let keys = &mut self.weights.as_chunks_mut().0[0];
-        sort_by_count(&values[..self.count], counts, keys);
-        for (key, symbol) in keys[..self.count].iter_mut().zip(&mut self.symbols) {
+        let values = Values::used_in(kernel, &present.map(u8::from));
+        self.count = sort_by_count(values, counts, &mut self.weights);
+        for (key, symbol) in self.weights[..self.count].iter_mut().zip(&mut self.symbols) {
             *symbol = *key as u8;
             *key = u64::from(((*key >> 8) as u32 * COUNT_WEIGHT).max(1));
         }
@@ -72,26 +63,27 @@ impl Weights {
 /// Counts from this one up share the last bucket of [`sort_by_count`].
 const LARGE_COUNT: u32 = 127;
 
-/// Writes a key for each of the `ascending` values to the front of `keys`, sorted: its count, above
-/// the value itself.
+/// Writes a key for each of the `values` to the front of `keys`, sorted: its count, above the value
+/// itself. Returns how many they are.
 ///
-/// A short stretch, where the time matters most, has mostly small counts. Each of those has a
+/// A short segment, where the time matters most, has mostly small counts. Each of those has a
 /// bucket, and only the others are compared.
 #[inline(always)]
-fn sort_by_count(ascending: &[u8], counts: &Histogram, keys: &mut [u64; 256]) {
+fn sort_by_count(values: Values, counts: &Histogram, keys: &mut [u64; 256]) -> usize {
     let count_of = |value: u8| counts.0[usize::from(value)];
     let bucket = |value| count_of(value).min(LARGE_COUNT) as usize;
     let mut next = [0_u32; LARGE_COUNT as usize + 1];
-    ascending.iter().for_each(|&value| next[bucket(value)] += 1);
+    values.for_each(|value| next[bucket(value)] += 1);
     let mut start = 0;
     for next in &mut next {
         (*next, start) = (start, start + *next);
     }
-    let large = next[LARGE_COUNT as usize] as usize..ascending.len();
-    for &value in ascending {
+    let large = next[LARGE_COUNT as usize] as usize..start as usize;
+    values.for_each(|value| {
         let next = &mut next[bucket(value)];
         keys[*next as usize % 256] = u64::from(count_of(value) << 8 | u32::from(value));
         *next += 1;
-    }
+    });
     keys[large].sort_unstable();
+    start as usize
 }

@@ -1,12 +1,16 @@
 //! Decodes the pivot layout: sizes every node from the root down, then merges from the groups up.
 
-use super::tree::{CHUNK_LEN, MAX_NODES, Shape, Tree, level_room};
+use super::tree::{CHUNK_LEN, MAX_LEVEL_NODES, MAX_NODES, Shape, Tree};
+use crate::bytes::ByteDecoder;
 use crate::bytes::code::{ByteCode, MAX_LEN};
 use crate::error::Damage;
-use crate::kernel::{Kernel, PACKED_SLACK, STRIDE, StrideBuffer, Sweep, Upcoming, Zeros};
+use crate::kernel::{
+    Kernel, MERGE_LEAD, MERGE_SLACK, PACKED_SLACK, STRIDE, Stride, Upcoming, Zeros, pass,
+};
 
-/// Bytes that a kernel may read past a node's data: the rest of a stride, and its own slack.
-const READ_SLACK: usize = STRIDE + PACKED_SLACK;
+/// The last bytes of the input, which a kernel reads from a copy that has room after it. They
+/// cover one stride's data and the slack that follows it.
+const TAIL_LEN: usize = STRIDE + PACKED_SLACK;
 
 /// Where one node's data and symbols lie in the current chunk.
 #[derive(Clone, Copy, Default)]
@@ -19,76 +23,82 @@ struct Place {
     slot: u16,
 }
 
-const _: () = assert!(data_room(CHUNK_LEN) <= u16::MAX as usize);
+const _: () = assert!(CHUNK_LEN * MAX_LEN as usize / 8 + MAX_NODES <= u16::MAX as usize);
 
-/// The most bytes that a chunk of `len` symbols can take, and the slack after them.
-const fn data_room(len: usize) -> usize {
-    len * MAX_LEN as usize / 8 + MAX_NODES + READ_SLACK
+/// The scratch memory for segments of up to `len` symbols: two levels of a chunk, in each of which
+/// the nodes start on whole strides, from the second on.
+pub(in crate::bytes) fn decode_room(len: usize) -> usize {
+    2 * (len.min(CHUNK_LEN).next_multiple_of(STRIDE) + (1 + MAX_LEVEL_NODES) * STRIDE + MERGE_SLACK)
 }
 
-#[derive(Default)]
-pub(in crate::bytes) struct PivotDecoder {
-    /// The symbols at even depths, and at odd depths.
-    levels: [StrideBuffer; 2],
-    /// A copy of the nodes' data that lies too near the end of the input.
-    padded: StrideBuffer,
-    sweep: Sweep,
-}
-
-impl PivotDecoder {
-    /// Makes room for segments of up to `len` symbols.
-    #[inline]
-    pub(in crate::bytes) fn reserve(&mut self, len: usize) {
-        let len = len.min(CHUNK_LEN);
-        self.levels.iter_mut().for_each(|level| level.reserve(level_room(len)));
-        self.padded.reserve(data_room(len));
-    }
-
-    /// Decodes `len` symbols to the front of `out`, and may overwrite the bytes after them.
-    #[inline(always)]
-    pub(in crate::bytes) fn decode(
-        &mut self,
-        kernel: Kernel,
-        code: &ByteCode,
-        src: &mut &[u8],
-        out: &mut [u8],
-        len: usize,
-    ) -> Result<(), Damage> {
-        let tree = Tree::new(code);
+/// Decodes `len` symbols to the front of `out`, and may overwrite the bytes after them.
+pub(in crate::bytes) fn decode(
+    decoder: &mut ByteDecoder,
+    code: &ByteCode,
+    tree: &Tree,
+    src: &mut &[u8],
+    out: &mut [u8],
+    len: usize,
+) -> Result<(), Damage> {
+    let ByteDecoder { kernel, ref mut scratch, ref mut sweep } = *decoder;
+    pass!(kernel, walk_tree_up, {
+        let room = decode_room(len);
+        let (even, odd) = scratch.bytes()[..room].split_at_mut(room / 2);
         let mut places = [Place::default(); MAX_NODES];
+        let mut tail = [0; 2 * TAIL_LEN];
+        match src.last_chunk::<TAIL_LEN>() {
+            Some(last) => tail[..TAIL_LEN].copy_from_slice(last),
+            None => tail[..src.len()].copy_from_slice(src),
+        }
+        let mut tail = &tail[..];
         for start in (0..len).step_by(CHUNK_LEN) {
             let count = CHUNK_LEN.min(len - start);
-            let data_len = place_nodes(kernel, &tree, src, count, &mut places)?;
-            let data = *src;
-            *src = &src[data_len..];
-            let tail_at = tail_start(&places[..tree.nodes().len()], data_len, data.len());
-            let tail = self.padded.bytes();
-            tail[..data_len - tail_at].copy_from_slice(&data[tail_at..data_len]);
+            let data = Data { bytes: src, tail, tail_at: src.len().saturating_sub(TAIL_LEN) };
+            let data_len = place_nodes(kernel, tree, data, count, &mut places)?;
+            (*src, tail) = (&src[data_len..], &tail[data_len.saturating_sub(data.tail_at)..]);
 
-            let chunk = Chunk { kernel, tree: &tree, places: &places, data, tail, tail_at };
-            let [even, odd] = self.levels.each_mut().map(StrideBuffer::bytes);
             // The nodes below the root fetch this chunk's output, and the root the next one's input.
+            let chunk = Chunk { kernel, code, tree, places: &places, data };
             let out = &mut out[start..];
-            self.sweep.note_output(out);
-            let mut upcoming = self.sweep.upcoming(out);
-            for (index, node) in tree.nodes().iter().enumerate().skip(1).rev() {
+            sweep.note_output(out);
+            let mut upcoming = sweep.upcoming(out);
+            let is_in_place = out.len() >= count.next_multiple_of(STRIDE);
+            for (index, node) in tree.nodes().iter().enumerate().rev() {
                 let (level, below) =
                     if node.depth % 2 == 0 { (&mut *even, &*odd) } else { (&mut *odd, &*even) };
-                upcoming = chunk.restore(
-                    index,
-                    below,
-                    &mut level[usize::from(places[index].slot)..],
-                    upcoming,
-                );
+                let mut dst = &mut level[usize::from(places[index].slot)..];
+                if index == 0 {
+                    upcoming = sweep.upcoming(src);
+                    dst = if is_in_place { out } else { dst };
+                }
+                let strides = usize::from(places[index].count).div_ceil(STRIDE);
+                if strides > 0 && !tree.is_lone(index) {
+                    chunk.restore(index, below, &mut dst.as_chunks_mut().0[..strides], upcoming);
+                    upcoming = upcoming.after(strides);
+                }
             }
-            if out.len() >= count.next_multiple_of(STRIDE) {
-                chunk.restore(0, odd, out, self.sweep.upcoming(src));
-            } else {
-                chunk.restore(0, odd, even, self.sweep.upcoming(src));
-                out[..count].copy_from_slice(&even[..count]);
+            if !is_in_place {
+                out[..count].copy_from_slice(&even[STRIDE..][..count]);
             }
         }
         Ok(())
+    })
+}
+
+/// The input from the start of a chunk on.
+#[derive(Clone, Copy)]
+struct Data<'a> {
+    bytes: &'a [u8],
+    /// A copy of `bytes` from `tail_at` on, with room to read past their end.
+    tail: &'a [u8],
+    tail_at: usize,
+}
+
+impl<'a> Data<'a> {
+    /// The bytes from `at` on, which is not past the end. They are at least [`TAIL_LEN`].
+    #[inline(always)]
+    fn from(self, at: usize) -> &'a [u8] {
+        if at < self.tail_at { &self.bytes[at..] } else { &self.tail[at - self.tail_at..] }
     }
 }
 
@@ -97,16 +107,16 @@ impl PivotDecoder {
 fn place_nodes(
     kernel: Kernel,
     tree: &Tree,
-    src: &[u8],
+    data: Data<'_>,
     count: usize,
     places: &mut [Place; MAX_NODES],
 ) -> Result<usize, Damage> {
     places[0].count = count as u16;
-    let (mut data_len, mut depth, mut level_len) = (0, 0, 0);
+    let (mut data_len, mut depth, mut level_len) = (0, 0, STRIDE);
     for (index, node) in tree.nodes().iter().enumerate() {
         let count = usize::from(places[index].count);
         if node.depth != depth {
-            (depth, level_len) = (node.depth, 0);
+            (depth, level_len) = (node.depth, STRIDE);
         }
         (places[index].data_at, places[index].slot) = (data_len as u16, level_len as u16);
         match node.shape {
@@ -114,9 +124,11 @@ fn place_nodes(
             Shape::Group { width, .. } => data_len += (count * usize::from(width)).div_ceil(8),
             Shape::Branch { zeros } => {
                 let end = data_len + count.div_ceil(8);
-                let mask = src.get(data_len..end).ok_or(Damage::SHORT_PAYLOAD)?;
-                let padding = mask.get(count / 8).map_or(0, |last| last >> (count % 8));
-                let ones = kernel.count_ones(mask) - padding.count_ones() as usize;
+                let mask = data.bytes.get(data_len..end).ok_or(Damage::SHORT_PAYLOAD)?;
+                let whole = &mask[..count / STRIDE * 8];
+                let last = u64::from_le_bytes(data.from(data_len + whole.len()).as_chunks().0[0]);
+                let last = last & !(u64::MAX << (count % STRIDE));
+                let ones = kernel.count_ones(whole) + last.count_ones() as usize;
                 places[usize::from(zeros)].count = (count - ones) as u16;
                 places[usize::from(zeros) + 1].count = ones as u16;
                 data_len = end;
@@ -124,69 +136,61 @@ fn place_nodes(
         }
         level_len += count.next_multiple_of(STRIDE);
     }
-    if data_len <= src.len() { Ok(data_len) } else { Err(Damage::SHORT_PAYLOAD) }
-}
-
-/// Where the first node starts that ends too near the end of the input for a kernel to read it.
-#[inline(always)]
-fn tail_start(places: &[Place], data_len: usize, input_len: usize) -> usize {
-    let mut start = data_len;
-    for place in places.iter().rev() {
-        if start + READ_SLACK <= input_len {
-            break;
-        }
-        start = usize::from(place.data_at);
-    }
-    start
+    if data_len <= data.bytes.len() { Ok(data_len) } else { Err(Damage::SHORT_PAYLOAD) }
 }
 
 /// A chunk whose nodes have been placed.
 struct Chunk<'a> {
     kernel: Kernel,
+    code: &'a ByteCode,
     tree: &'a Tree,
     places: &'a [Place; MAX_NODES],
-    data: &'a [u8],
-    /// A copy of `data` from `tail_at` on, with room to read past its end.
-    tail: &'a [u8],
-    tail_at: usize,
+    data: Data<'a>,
 }
 
 impl Chunk<'_> {
     /// Writes the symbols that reach a node to `dst`, given those of the level `below` it.
-    /// Returns what is left of `upcoming`.
+    ///
+    /// It takes one step, or two if the node's data runs into the tail.
     #[inline(always)]
-    fn restore(&self, index: usize, below: &[u8], dst: &mut [u8], upcoming: Upcoming) -> Upcoming {
-        let place = self.places[index];
-        let strides = usize::from(place.count).div_ceil(STRIDE);
-        let data_at = usize::from(place.data_at);
-        let data = data_at
-            .checked_sub(self.tail_at)
-            .map_or_else(|| &self.data[data_at..], |at| &self.tail[at..]);
-        match self.tree.nodes()[index].shape {
-            Shape::Group { width: 0, .. } => return upcoming,
-            Shape::Group { width, first } => {
-                let dst = &mut dst.as_chunks_mut().0[..strides];
-                self.kernel.unpack(
-                    data,
-                    usize::from(width),
-                    self.tree.symbols_from(first),
-                    dst,
-                    upcoming,
-                );
+    fn restore(&self, index: usize, below: &[u8], dst: &mut [Stride], upcoming: Upcoming) {
+        let (data_at, nodes) = (usize::from(self.places[index].data_at), self.tree.nodes());
+        let stride_len = match nodes[index].shape {
+            Shape::Group { width, .. } => 8 * usize::from(width),
+            Shape::Branch { .. } => 8,
+        };
+        let (mut done, mut ones_done) = (0, 0);
+        loop {
+            let data = self.data.from(data_at + done * stride_len);
+            let (readable, dst) = (data.len() - PACKED_SLACK, &mut dst[done..]);
+            let is_last = dst.len() * stride_len <= readable;
+            let dst = if is_last { dst } else { &mut dst[..readable / stride_len] };
+            match nodes[index].shape {
+                Shape::Group { width, first } => {
+                    let symbols = self.code.symbols_from(first);
+                    self.kernel.unpack(data, usize::from(width), symbols, dst, upcoming);
+                }
+                Shape::Branch { zeros } => {
+                    let (child, masks) = (usize::from(zeros), &data.as_chunks().0[..dst.len()]);
+                    let from = |child: usize, skip: usize| {
+                        &below[usize::from(self.places[child].slot) + skip - MERGE_LEAD..]
+                    };
+                    let zeros = match nodes[child].shape {
+                        Shape::Group { width: 0, first } => {
+                            Zeros::Constant(self.code.symbols_from(first)[0])
+                        }
+                        _ => Zeros::Bytes(from(child, done * STRIDE - ones_done)),
+                    };
+                    self.kernel.merge(masks, zeros, from(child + 1, ones_done), dst, upcoming);
+                    if !is_last {
+                        ones_done += self.kernel.count_ones(masks.as_flattened());
+                    }
+                }
             }
-            Shape::Branch { zeros } => {
-                let zeros = usize::from(zeros);
-                let symbols = |child: usize| &below[usize::from(self.places[child].slot)..];
-                let lone = self.tree.lone_symbol(zeros);
-                self.kernel.merge(
-                    &data.as_chunks().0[..strides],
-                    lone.map_or(Zeros::Bytes(symbols(zeros)), Zeros::Constant),
-                    symbols(zeros + 1),
-                    &mut dst.as_chunks_mut().0[..strides],
-                    upcoming,
-                );
+            if is_last {
+                return;
             }
+            done += dst.len();
         }
-        upcoming.after(strides)
     }
 }

@@ -1,7 +1,6 @@
 //! The tree of branches and groups that a code's lengths stand for.
 
 use crate::bytes::code::{ByteCode, LENGTHS};
-use crate::kernel::STRIDE;
 
 /// Symbols in a chunk. It is fixed by the format.
 pub(in crate::bytes) const CHUNK_LEN: usize = 32 << 10;
@@ -11,14 +10,7 @@ pub(in crate::bytes) const CHUNK_LEN: usize = 32 << 10;
 pub(super) const MAX_NODES: usize = 128;
 
 /// The most nodes at one depth: a group of each width, and branches that lead to all other groups.
-const MAX_LEVEL_NODES: usize = 8 + MAX_NODES / 4;
-
-/// The bytes that a buffer needs to hold one level of a chunk of `len` symbols.
-///
-/// Each node starts on a whole stride, and a kernel asks for a whole chunk's room after any of them.
-pub(super) const fn level_room(len: usize) -> usize {
-    2 * len.next_multiple_of(STRIDE) + MAX_LEVEL_NODES * STRIDE
-}
+pub(super) const MAX_LEVEL_NODES: usize = 8 + MAX_NODES / 4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
@@ -36,17 +28,14 @@ pub(super) struct Node {
 
 /// The nodes in the order of their data: by depth, and at each depth the groups by width and then
 /// the branches. A group of one symbol is therefore always on the 0 side of its branch.
-pub(super) struct Tree {
+pub(in crate::bytes) struct Tree {
     nodes: [Node; MAX_NODES],
     node_count: usize,
-    /// By length and then value, with room for a whole look-up table after any of them.
-    symbols: [u8; 256 + 128],
 }
 
 impl Tree {
-    /// Builds the tree of a complete code that is not the identity.
     #[inline(always)]
-    pub(super) fn new(code: &ByteCode) -> Self {
+    pub(in crate::bytes) fn new(code: &ByteCode) -> Self {
         let counts = code.counts();
         // For each length, where its symbols start; for each depth, a bit for each group's width.
         let (mut starts, mut widths, mut start) = ([0; LENGTHS], [0_u8; LENGTHS], 0);
@@ -59,9 +48,7 @@ impl Tree {
         }
 
         let blank = Node { shape: Shape::Branch { zeros: 0 }, depth: 0 };
-        let mut tree = Self { nodes: [blank; MAX_NODES], node_count: 0, symbols: [0; 256 + 128] };
-        code.sort_symbols(&mut tree.symbols);
-
+        let mut tree = Self { nodes: [blank; MAX_NODES], node_count: 0 };
         let (mut depth, mut promised) = (0, 1);
         while tree.node_count < promised {
             let level_end = promised;
@@ -90,19 +77,10 @@ impl Tree {
         &self.nodes[..self.node_count]
     }
 
-    /// A group's symbols, followed by bytes of no meaning.
+    /// Whether the node at `index` is a group of one symbol. Such a node has no data.
     #[inline(always)]
-    pub(super) fn symbols_from(&self, first: u8) -> &[u8; 128] {
-        &self.symbols[usize::from(first)..].as_chunks().0[0]
-    }
-
-    /// The symbol of the node at `index`, if it is a group of one. Such a node has no data.
-    #[inline(always)]
-    pub(super) fn lone_symbol(&self, index: usize) -> Option<u8> {
-        match self.nodes[index].shape {
-            Shape::Group { width: 0, first } => Some(self.symbols[usize::from(first)]),
-            _ => None,
-        }
+    pub(super) fn is_lone(&self, index: usize) -> bool {
+        matches!(self.nodes[index].shape, Shape::Group { width: 0, .. })
     }
 }
 

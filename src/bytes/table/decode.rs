@@ -9,10 +9,9 @@ use core::hint::black_box;
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::streams::{MAX_LEN, MIN_LONG_LEN, SIZE_LEN, STREAMS, WORDS_PER_ROUND, part_len};
-use super::triples::{TripleBuilder, TripleTable};
+use super::triples::{TripleTable, build_triples};
 use crate::bits::raw;
 use crate::bytes::code::ByteCode;
-use crate::code::table::DecodeTable;
 use crate::error::Damage;
 use crate::kernel::{Kernel, Triple, pass, triple_len};
 
@@ -40,81 +39,85 @@ struct Cursor<'a> {
     out: &'a mut [u8],
 }
 
-#[derive(Default)]
-pub(in crate::bytes) struct TableDecoder {
-    triples: TripleBuilder,
+/// The scratch memory for segments of up to `len` symbols.
+pub(in crate::bytes) fn decode_room(len: usize) -> usize {
+    if len < MIN_LONG_LEN { 2 * len } else { size_of::<TripleTable>() }
 }
 
-impl TableDecoder {
-    /// Makes room for segments of up to `len` symbols.
-    #[inline]
-    pub(in crate::bytes) fn reserve(&mut self, len: usize) {
-        if len >= MIN_LONG_LEN {
-            self.triples.reserve();
-        }
+/// Fills `out` from the streams at the front of `src`, and moves `src` past them.
+pub(in crate::bytes) fn decode(
+    kernel: Kernel,
+    code: &ByteCode,
+    scratch: &mut [u8],
+    src: &mut &[u8],
+    out: &mut [u8],
+) -> Result<(), Damage> {
+    if code.longest() > usize::from(MAX_LEN) {
+        return Err(Damage("a table segment has a code word of over 11 bits"));
     }
-
-    /// Fills `out` from the streams at the front of `src`, and moves `src` past them.
-    pub(in crate::bytes) fn decode(
-        &mut self,
-        kernel: Kernel,
-        code: &ByteCode,
-        single: &mut DecodeTable,
-        src: &mut &[u8],
-        out: &mut [u8],
-    ) -> Result<(), Damage> {
-        if code.longest() > usize::from(MAX_LEN) {
-            return Err(Damage("a table segment has a code word of over 11 bits"));
-        }
-        let len = if out.len() < MIN_LONG_LEN {
-            decode_short(code, single, src, out)
-        } else {
-            self.decode_long(kernel, code, src, out)?
-        };
-        *src = src.get(len..).ok_or(Damage::SHORT_PAYLOAD)?;
-        Ok(())
-    }
-
-    /// Decodes all the streams, and returns the byte at which the last one ends.
-    fn decode_long(
-        &mut self,
-        kernel: Kernel,
-        code: &ByteCode,
-        src: &[u8],
-        out: &mut [u8],
-    ) -> Result<usize, Damage> {
-        let sizes = src.get(..(STREAMS - 1) * SIZE_LEN).ok_or(Damage::SHORT_PAYLOAD)?;
-        let mut starts = [sizes.len() as u32; STREAMS];
-        for (index, size) in sizes.chunks(SIZE_LEN).enumerate() {
-            starts[index + 1] = starts[index] + LittleEndian::read_u24(size);
-        }
-        let mut parts = out.chunks_mut(part_len(out.len()));
-        let mut cursors = starts
-            .map(|start| Cursor { bit_pos: 8 * start, out: parts.next().unwrap_or_default() });
-        let table = pass!(kernel, build_triples, self.triples.build(code));
-        decode_batches(kernel, table, src, &mut cursors);
-
-        let ends = cursors.map(|cursor| cursor.finish(code, table, src).div_ceil(8));
-        if ends[..STREAMS - 1] != starts[1..] {
-            return Err(Damage("a bit stream does not end where its size says"));
-        }
-        Ok(ends[STREAMS - 1] as usize)
-    }
+    let len = if out.len() < MIN_LONG_LEN {
+        pass!(kernel, read_words, decode_short(code, scratch.as_chunks_mut().0, src, out))
+    } else {
+        let table = &mut scratch.as_chunks_mut().0.as_chunks_mut().0[0];
+        pass!(kernel, fill_triples, build_triples(code, table));
+        decode_long(kernel, code, table, src, out)?
+    };
+    *src = src.get(len..).ok_or(Damage::SHORT_PAYLOAD)?;
+    Ok(())
 }
 
-/// Decodes one stream a symbol at a time, and returns the byte at which it ends.
-fn decode_short(code: &ByteCode, table: &mut DecodeTable, src: &[u8], out: &mut [u8]) -> usize {
+/// Decodes all the streams, and returns the byte at which the last one ends.
+fn decode_long(
+    kernel: Kernel,
+    code: &ByteCode,
+    table: &TripleTable,
+    src: &[u8],
+    out: &mut [u8],
+) -> Result<usize, Damage> {
+    let sizes = src.get(..(STREAMS - 1) * SIZE_LEN).ok_or(Damage::SHORT_PAYLOAD)?;
+    let mut starts = [sizes.len() as u32; STREAMS];
+    for (index, size) in sizes.chunks(SIZE_LEN).enumerate() {
+        starts[index + 1] = starts[index] + LittleEndian::read_u24(size);
+    }
+    let mut parts = out.chunks_mut(part_len(out.len()));
+    let mut cursors =
+        starts.map(|start| Cursor { bit_pos: 8 * start, out: parts.next().unwrap_or_default() });
+    decode_batches(kernel, table, src, &mut cursors);
+
+    let ends = cursors.map(|cursor| cursor.finish(code, src).div_ceil(8));
+    if ends[..STREAMS - 1] != starts[1..] {
+        return Err(Damage("a bit stream does not end where its size says"));
+    }
+    Ok(ends[STREAMS - 1] as usize)
+}
+
+/// Decodes one stream a symbol at a time, and returns the byte at which it ends. An entry of
+/// `table` is a length and a symbol, or zeros where the word is longer than the table is wide.
+#[inline(always)]
+fn decode_short(code: &ByteCode, table: &mut [[u8; 2]], src: &[u8], out: &mut [u8]) -> usize {
     // The table is no larger than its work, so that a short segment cannot buy a long build.
-    let _complete = table.rebuild(code.lengths(), out.len().ilog2() as u8);
+    let width = code.longest().min(out.len().ilog2() as usize).max(1);
+    let mut rest = &mut table[..1 << width];
+    for (len, symbols) in code.by_length(width) {
+        for &symbol in symbols {
+            let entries;
+            (entries, rest) = rest.split_at_mut(1 << (width - len));
+            entries.fill([len as u8, symbol]);
+        }
+    }
+    rest.fill([0; 2]);
+
     let mut bit_pos = 0;
     for round in out.chunks_mut(WORDS_PER_ROUND) {
         let mut window = raw::window(src, bit_pos);
         for byte in round {
-            // The code is complete, so every look-up finds a symbol.
-            let (index, len) = table.lookup(window).unwrap_or_default();
-            *byte = code.symbols()[index];
+            let len;
+            (*byte, len) = match table[(window >> (64 - width)) as usize] {
+                [0, _] => code.find(window),
+                [len, symbol] => (symbol, usize::from(len)),
+            };
             window <<= len;
-            bit_pos += usize::from(len);
+            bit_pos += len;
         }
     }
     bit_pos.div_ceil(8)
@@ -183,7 +186,7 @@ fn look_up<const BMI2: bool>(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
         }
         for step in 0..WORDS_PER_ROUND {
             for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
-                let entry = table[(*window >> shift) as usize];
+                let entry = Triple::from_ne_bytes(table[(*window >> shift) as usize]);
                 lane.entries[round * WORDS_PER_ROUND + step] = entry;
                 *window = window.wrapping_shl(entry);
             }
@@ -212,12 +215,11 @@ impl Cursor<'_> {
     }
 
     /// Decodes the rest a symbol at a time, and returns the bit at which the stream ends.
-    fn finish(mut self, code: &ByteCode, table: &TripleTable, src: &[u8]) -> u32 {
+    fn finish(mut self, code: &ByteCode, src: &[u8]) -> u32 {
         for byte in self.out {
-            let entry = table[(raw::window(src, self.bit_pos as usize) >> (64 - MAX_LEN)) as usize];
-            *byte = entry.to_le_bytes()[1];
-            let index = code.symbols().partition_point(|symbol| symbol < byte);
-            self.bit_pos += u32::from(code.lengths()[index]);
+            let len;
+            (*byte, len) = code.find(raw::window(src, self.bit_pos as usize));
+            self.bit_pos += len as u32;
         }
         self.bit_pos
     }

@@ -2,19 +2,30 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::streams::{MAX_LEN, SIZE_LEN, WORDS_PER_ROUND, part_len};
-use crate::bits::raw::Accumulator;
+use super::streams::{SIZE_LEN, WORDS_PER_ROUND, part_len};
+use crate::bits::raw::{Accumulator, WORD_BITS};
 use crate::bytes::code::ByteCode;
-use crate::code::canonical;
 use crate::kernel::{Kernel, pass};
 
-/// The most that a batch of symbols may write before the room is checked again.
+/// The rounds in a batch, and the most that it may write before the room is checked again.
+const BATCH_ROUNDS: usize = 64;
 const BATCH_ROOM: usize = 512;
-const BATCH_LEN: usize = 64 * WORDS_PER_ROUND;
-const _: () = assert!(BATCH_LEN * MAX_LEN as usize / 8 + 1 < BATCH_ROOM);
+const _: () = assert!(BATCH_ROUNDS * WORD_BITS as usize / 8 + 1 < BATCH_ROOM);
 
 /// For each byte value, its code word at the top and the word's length at the bottom.
-type Words = [u64; 256];
+pub(in crate::bytes) type Words = [u64; 256];
+
+#[inline(always)]
+pub(in crate::bytes) fn words(code: &ByteCode) -> Words {
+    let (mut words, mut next) = ([0; 256], 0_u64);
+    for (len, symbols) in code.by_length(code.longest()) {
+        for &symbol in symbols {
+            words[usize::from(symbol)] = next | len as u64;
+            next = next.wrapping_add(1 << (64 - len));
+        }
+    }
+    words
+}
 
 /// Writes `data` at the front of `out` and returns the length, unless that would exceed `room`.
 ///
@@ -26,17 +37,16 @@ pub(in crate::bytes) fn encode(
     out: &mut [u8],
     room: usize,
 ) -> Option<usize> {
-    let mut words = [0; 256];
-    canonical::assign(code.lengths(), |index, bits, len| {
-        let symbol = usize::from(code.symbols()[index]);
-        words[symbol] = bits << (64 - len) | u64::from(len);
-    });
-
+    let words = words(code);
     let parts = data.chunks(part_len(data.len()));
     let sizes_len = (parts.len() - 1) * SIZE_LEN;
     let mut len = sizes_len;
     for (index, part) in parts.enumerate() {
-        let end = pass!(kernel, write_words, write_stream(&words, part, out, len, room))?;
+        let end = pass!(
+            kernel,
+            write_words,
+            write_stream::<WORDS_PER_ROUND>(&words, part, out, len, room)
+        )?;
         if let Some(size) = out[..sizes_len].chunks_mut(SIZE_LEN).nth(index) {
             LittleEndian::write_u24(size, (end - len) as u32);
         }
@@ -45,9 +55,9 @@ pub(in crate::bytes) fn encode(
     Some(len)
 }
 
-/// Writes one stream at `pos`, and returns where it ends.
+/// Writes one stream at `pos`, and returns where it ends. Any `ROUND` words fit a machine word.
 #[inline(always)]
-fn write_stream(
+pub(super) fn write_stream<const ROUND: usize>(
     words: &Words,
     part: &[u8],
     out: &mut [u8],
@@ -55,10 +65,10 @@ fn write_stream(
     room: usize,
 ) -> Option<usize> {
     let mut pending = Accumulator::default();
-    for batch in part.chunks(BATCH_LEN) {
+    for batch in part.chunks(BATCH_ROUNDS * ROUND) {
         let out = out.get_mut(pos..)?.first_chunk_mut::<{ BATCH_ROOM + 8 }>()?;
         let mut len = 0;
-        let (rounds, rest) = batch.as_chunks::<WORDS_PER_ROUND>();
+        let (rounds, rest) = batch.as_chunks::<ROUND>();
         for round in rounds {
             put_round(words, round, &mut pending);
             // This changes nothing, but it proves the flush to be in bounds.
@@ -80,7 +90,7 @@ fn write_stream(
 /// Joins the words apart from the accumulator, which lets one round overlap the next.
 #[inline(always)]
 fn put_round(words: &Words, symbols: &[u8], pending: &mut Accumulator) {
-    // The lengths litter the low four bits, which five words never reach.
+    // The lengths litter the low four bits, which the words never reach.
     let (mut bits, mut len) = (0_u64, 0_u32);
     for word in symbols.iter().rev().map(|&symbol| words[usize::from(symbol)]) {
         bits = bits.wrapping_shr(word as u32) | word;

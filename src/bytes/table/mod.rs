@@ -7,7 +7,10 @@ mod decode;
 mod encode;
 mod streams;
 mod triples;
+mod two_ends;
 
-pub(super) use decode::TableDecoder;
-pub(super) use encode::encode;
+pub(super) use decode::{decode, decode_room};
+pub(super) use encode::{Words, encode, words};
 pub(super) use streams::MAX_LEN;
+pub(super) use triples::build_triples;
+pub(super) use two_ends::{TWO_ENDS_LIMIT, Tables, decode_two_ends, encode_two_ends};

@@ -1,58 +1,47 @@
 //! The look-up table that gives up to three symbols at a time.
 
-use alloc::vec::Vec;
-
 use super::streams::MAX_LEN;
 use crate::bytes::code::ByteCode;
 use crate::kernel::Triple;
 
+/// A [`Triple`] as bytes, so that a table can lie in any scratch memory.
+type Entry = [u8; 4];
+
 /// A [`Triple`] for each value of the next [`MAX_LEN`] bits. Its free bits are the bits it takes.
-pub(super) type TripleTable = [Triple; ENTRIES];
+/// It is 0 where those bits start a longer word.
+pub(in crate::bytes) type TripleTable = [Entry; 1 << MAX_LEN];
 
-const ENTRIES: usize = 1 << MAX_LEN;
-
-#[derive(Default)]
-pub(super) struct TripleBuilder {
-    /// Two layers of `2 * ENTRIES`. In each, the table for `n` bits lies at `1 << n`.
-    layers: Vec<Triple>,
+/// The entry for the left-aligned bits of `window`.
+#[inline(always)]
+pub(super) fn triple_at(table: &TripleTable, window: u64) -> Triple {
+    Triple::from_ne_bytes(table[(window >> (64 - MAX_LEN)) as usize])
 }
 
-impl TripleBuilder {
-    #[inline]
-    pub(super) fn reserve(&mut self) {
-        self.layers.resize(4 * ENTRIES, 0);
-    }
+/// Builds the table in layers, last symbol first: an entry is a symbol, plus the previous layer's
+/// entry for the bits that its word leaves over. A layer has a table for `n` bits at `1 << n`.
+#[inline(always)]
+pub(in crate::bytes) fn build_triples(code: &ByteCode, table: &mut TripleTable) {
+    let widths = |place| 0..(usize::from(MAX_LEN) + 1).saturating_sub(place * code.shortest());
+    let mut middle: TripleTable = [[0; 4]; 1 << MAX_LEN];
+    widths(2).for_each(|width| fill(code, 2, &middle, &mut table[1 << width..2 << width]));
+    widths(1).for_each(|width| fill(code, 1, table, &mut middle[1 << width..2 << width]));
+    fill(code, 0, &middle, table);
+}
 
-    /// Builds the table in layers, last symbol first: an entry is a symbol, plus the previous
-    /// layer's entry for the bits that its code word leaves over.
-    #[inline(always)]
-    pub(super) fn build(&mut self, code: &ByteCode) -> &TripleTable {
-        let (counts, mut sorted) = (code.counts(), [0; 256]);
-        code.sort_symbols(&mut sorted);
-        let shortest = code.shortest();
-
-        let (mut layer, mut previous) = self.layers.split_at_mut(2 * ENTRIES);
-        previous[..(2 * ENTRIES) >> shortest].fill(0);
-        for place in (0..3).rev() {
-            let Some(widest) = usize::from(MAX_LEN).checked_sub(place * shortest) else { continue };
-            for width in if place == 0 { widest } else { 0 }..=widest {
-                let mut rest = &mut layer[1 << width..2 << width];
-                let mut symbols = sorted.iter();
-                for len in shortest..=width {
-                    let tails = &previous[1 << (width - len)..2 << (width - len)];
-                    for &symbol in symbols.by_ref().take(usize::from(counts[len])) {
-                        let head = Triple::from(symbol) << (8 + 8 * place) | 1 << 6 | len as Triple;
-                        let entries;
-                        (entries, rest) = rest.split_at_mut(tails.len());
-                        for (entry, tail) in entries.iter_mut().zip(tails) {
-                            *entry = head + tail;
-                        }
-                    }
-                }
-                rest.fill(0);
+/// Fills one table of the layer for the symbol at `place`.
+#[inline(always)]
+fn fill(code: &ByteCode, place: usize, previous: &TripleTable, mut rest: &mut [Entry]) {
+    let width = rest.len().ilog2() as usize;
+    for (len, symbols) in code.by_length(width) {
+        let tails = &previous[1 << (width - len)..2 << (width - len)];
+        for &symbol in symbols {
+            let head = Triple::from(symbol) << (8 + 8 * place) | 1 << 6 | len as Triple;
+            let entries;
+            (entries, rest) = rest.split_at_mut(tails.len());
+            for (entry, &tail) in entries.iter_mut().zip(tails) {
+                *entry = (head + Triple::from_ne_bytes(tail)).to_ne_bytes();
             }
-            core::mem::swap(&mut layer, &mut previous);
         }
-        &previous.as_chunks().0[1]
     }
+    rest.fill([0; 4]);
 }

@@ -1,12 +1,16 @@
 //! The operations for AVX2 (Haswell, Zen and later), built on 16-byte shuffles.
 
 use core::arch::x86_64::*;
+use core::hint::black_box;
 
 use super::shuffles::{JOIN, SIDES, SPREAD, TRIPLES};
 use super::transpose::{to_elements, to_planes};
 use crate::kernel::portable;
 use crate::kernel::prefetch::Upcoming;
-use crate::kernel::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
+use crate::kernel::stride::{
+    MERGE_LEAD, MERGE_SLACK, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut,
+    packed_room,
+};
 
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -27,6 +31,13 @@ fn store(bytes: &mut [u8; 32], value: __m256i) {
 fn load_half(bytes: &[u8; 16]) -> __m128i {
     // SAFETY: the reference covers the 16 bytes, and the load needs no alignment.
     unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn store_half(bytes: &mut [u8; 16], value: __m128i) {
+    // SAFETY: the reference covers the 16 bytes, and the store needs no alignment.
+    unsafe { _mm_storeu_si128(bytes.as_mut_ptr().cast(), value) }
 }
 
 /// The same 16 bytes in both halves of a register.
@@ -53,47 +64,52 @@ pub(super) fn is_supported() -> bool {
     cpu_has!("avx2", "bmi1", "bmi2", "lzcnt", "movbe", "popcnt")
 }
 
-/// One bit for each absent byte value: those below 128, and the others.
+/// The top bit of each byte.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn absent_bits(present: &[bool; 256]) -> [__m256i; 2] {
-    let flags = present.map(u8::from);
-    let word = |eighth: usize| {
-        let flags = load(&flags.as_chunks().0[eighth]);
-        _mm256_movemask_epi8(_mm256_cmpeq_epi8(flags, _mm256_setzero_si256()))
-    };
-    [0, 4].map(|at| {
-        _mm256_broadcastsi128_si256(_mm_setr_epi32(
-            word(at),
-            word(at + 1),
-            word(at + 2),
-            word(at + 3),
-        ))
-    })
+fn top_bits(bytes: __m256i) -> u32 {
+    _mm256_movemask_epi8(bytes) as u32
 }
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1")]
 pub(in crate::kernel) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
-    let bit_of_byte = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
-    let nibble = _mm256_set1_epi8(15);
-    let [mut low, mut high] = absent_bits(present);
-    let (batches, rest) = data.as_chunks::<{ 4 * STRIDE }>();
-    for batch in batches {
-        let mut missed = _mm256_setzero_si256();
-        for bytes in batch.as_chunks().0 {
-            let bytes = load(bytes);
-            let at = _mm256_and_si256(_mm256_srli_epi16::<3>(bytes), nibble);
-            let row = _mm256_blendv_epi8(
-                _mm256_shuffle_epi8(low, at),
-                _mm256_shuffle_epi8(high, at),
-                bytes,
-            );
-            let bit = _mm256_shuffle_epi8(bit_of_byte, _mm256_and_si256(bytes, nibble));
-            missed = _mm256_or_si256(missed, _mm256_and_si256(row, bit));
+    let zero = _mm256_setzero_si256();
+    // A bit for each absent value: at its low nibble, in the half that its top bit chooses.
+    let mut absent = [[0; 16]; 2];
+    for (row, flags) in present.as_chunks::<16>().0.iter().enumerate() {
+        for (bits, &flag) in absent[row / 8].iter_mut().zip(flags) {
+            *bits |= u8::from(!flag) << (row % 8);
         }
-        if _mm256_testz_si256(missed, missed) == 0 {
-            portable::mark_present(batch, present);
-            [low, high] = absent_bits(present);
+    }
+    if absent == [[0; 16]; 2] {
+        return;
+    }
+    let bit_of_row = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+    let missed = |absent: &[[u8; 16]; 2], bytes| {
+        let bytes = load(bytes);
+        let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
+        let column = _mm256_or_si256(
+            _mm256_shuffle_epi8(load_twice(&absent[0]), bytes),
+            _mm256_shuffle_epi8(load_twice(&absent[1]), flipped),
+        );
+        let row = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15));
+        _mm256_and_si256(column, _mm256_shuffle_epi8(bit_of_row, row))
+    };
+    let (batches, rest) = data.as_chunks::<{ 4 * STRIDE }>();
+    for batch in batches.iter().map(|batch| batch.as_chunks().0) {
+        let any =
+            batch.iter().fold(zero, |any, bytes| _mm256_or_si256(any, missed(&absent, bytes)));
+        if _mm256_testz_si256(any, any) != 0 {
+            continue;
+        }
+        for bytes in black_box(batch) {
+            let mut places = !top_bits(_mm256_cmpeq_epi8(missed(&absent, bytes), zero));
+            while places != 0 {
+                let value = usize::from(bytes[places.trailing_zeros() as usize]);
+                present[value] = true;
+                absent[value / 128][value % 16] &= !(1 << (value / 16 % 8));
+                places &= places - 1;
+            }
         }
     }
     portable::mark_present(rest, present);
@@ -104,7 +120,11 @@ pub(in crate::kernel) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
 /// A shuffle gives zero for a negative index. So shuffling row `r` by `index - 16 * r` takes part
 /// only in the rows up to the index's own, and their XOR is the entry.
 #[derive(Clone, Copy)]
-struct Rows<const ROWS: usize>([__m256i; ROWS]);
+struct Rows<const ROWS: usize> {
+    rows: [__m256i; ROWS],
+    /// 16 in each byte. If it knew that, the compiler would spend a register on each multiple.
+    step: __m256i,
+}
 
 impl<const ROWS: usize> Rows<ROWS> {
     #[inline]
@@ -116,7 +136,7 @@ impl<const ROWS: usize> Rows<ROWS> {
             *row = _mm256_xor_si256(load_twice(bytes), before);
             before = load_twice(bytes);
         }
-        Self(rows)
+        Self { rows, step: black_box(_mm256_set1_epi8(16)) }
     }
 
     /// The entries at `indices`, and zero where an index is negative.
@@ -124,9 +144,9 @@ impl<const ROWS: usize> Rows<ROWS> {
     #[target_feature(enable = "avx2")]
     fn look_up(&self, mut indices: __m256i) -> __m256i {
         let mut entries = _mm256_setzero_si256();
-        for row in self.0 {
+        for row in self.rows {
             entries = _mm256_xor_si256(entries, _mm256_shuffle_epi8(row, indices));
-            indices = _mm256_subs_epi8(indices, _mm256_set1_epi8(16));
+            indices = _mm256_subs_epi8(indices, self.step);
         }
         entries
     }
@@ -136,11 +156,11 @@ impl<const ROWS: usize> Rows<ROWS> {
 pub(in crate::kernel) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
     // Rows of zeros need no look-up. Digits and DNA use at most two rows, and ASCII the low half.
     let is_used = |row: &[u8; 16]| *row != [0; 16];
-    let first = table.as_chunks().0[..14].iter().position(is_used).unwrap_or(14);
+    let lowest = table.as_chunks().0[..14].iter().position(is_used).unwrap_or(14);
     let last = table.as_chunks().0.iter().rposition(is_used).unwrap_or(0);
-    if last < first + 2 {
-        let rows = Rows::<2>::new(&table[16 * first..]);
-        let (base, margin) = (_mm256_set1_epi8((16 * first) as i8), _mm256_set1_epi8(0x60));
+    if last < lowest + 2 {
+        let rows = Rows::<2>::new(&table[16 * lowest..]);
+        let (base, margin) = (_mm256_set1_epi8((16 * lowest) as i8), _mm256_set1_epi8(0x60));
         return map_halves(src, dst, |bytes| {
             // The margin makes every index past the rows negative.
             let raised = _mm256_adds_epu8(_mm256_sub_epi8(bytes, base), margin);
@@ -151,11 +171,35 @@ pub(in crate::kernel) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut 
     if last < 8 {
         return map_halves(src, dst, |bytes| low.look_up(bytes));
     }
-    let high = Rows::<8>::new(&table[128..]);
-    map_halves(src, dst, |bytes| {
-        let indices = _mm256_and_si256(bytes, _mm256_set1_epi8(i8::MAX));
-        _mm256_blendv_epi8(low.look_up(indices), high.look_up(indices), bytes)
-    });
+    // A book has entries for all values, yet much text starts with ASCII and stays so.
+    let is_ascii = |stride: &&Stride| {
+        top_bits(_mm256_or_si256(load(first(*stride)), load(first(&stride[32..])))) == 0
+    };
+    let ascii = src.iter().take(dst.len()).take_while(is_ascii).count();
+    map_halves(&src[..ascii], dst, |bytes| low.look_up(bytes));
+    translate_any(&src[ascii..], &low, &Rows::new(&table[128..]), &mut dst[ascii..]);
+}
+
+/// Looks up in both halves of a table, which share their indices.
+#[inline(never)]
+#[target_feature(enable = "avx2")]
+fn translate_any(src: &[Stride], low: &Rows<8>, high: &Rows<8>, dst: &mut [Stride]) {
+    for (src, dst) in src.iter().zip(dst) {
+        let bytes = [load(first(src)), load(first(&src[32..]))];
+        let mut indices =
+            [0, 1].map(|half| _mm256_and_si256(bytes[half], _mm256_set1_epi8(i8::MAX)));
+        let mut entries = [[_mm256_setzero_si256(); 2]; 2];
+        for (&low_row, &high_row) in low.rows.iter().zip(&high.rows) {
+            for (indices, [in_low, in_high]) in indices.iter_mut().zip(&mut entries) {
+                *in_low = _mm256_xor_si256(*in_low, _mm256_shuffle_epi8(low_row, *indices));
+                *in_high = _mm256_xor_si256(*in_high, _mm256_shuffle_epi8(high_row, *indices));
+                *indices = _mm256_sub_epi8(*indices, low.step);
+            }
+        }
+        for (half, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
+            store(dst, _mm256_blendv_epi8(entries[half][0], entries[half][1], bytes[half]));
+        }
+    }
 }
 
 #[inline]
@@ -168,68 +212,129 @@ fn map_halves(src: &[Stride], dst: &mut [Stride], map: impl Fn(__m256i) -> __m25
 }
 
 #[target_feature(enable = "avx2,popcnt")]
-pub(in crate::kernel) fn partition(
-    src: &[Stride],
-    pivot: u8,
-    masks: &mut [Mask],
-    zeros: Option<&mut [u8]>,
-    ones: &mut [u8],
-) -> usize {
-    let len = src.len() * STRIDE;
-    let mut zeros = zeros.map(|zeros| zeros[..len].as_mut_ptr());
-    let ones = ones[..len].as_mut_ptr();
-    let pivot = _mm256_set1_epi8(pivot as i8);
-    let reverse = load_half(&core::array::from_fn(|at| 15 - at as u8));
-    let mask_of = |bytes| {
-        let bytes = load(bytes);
-        let at_least = _mm256_cmpeq_epi8(_mm256_max_epu8(bytes, pivot), bytes);
-        u64::from(_mm256_movemask_epi8(at_least) as u32)
-    };
-    let mut taken = 0;
-    for (stride, mask) in src.iter().zip(&mut masks[..src.len()]) {
-        let halves = stride.as_chunks().0;
-        *mask = (mask_of(&halves[0]) | mask_of(&halves[1]) << 32).to_le_bytes();
-        for (bytes, [first, second]) in stride.as_chunks().0.iter().zip(mask.as_chunks().0) {
-            let [first, second] = [first, second].map(|&mask| usize::from(mask) * 16);
-            let first_ones = first.count_ones() as usize;
-            let count = first_ones + second.count_ones() as usize;
-            let ends = load_half(&SIDES.ends[first..].as_chunks().0[0]);
-            let middle = load_half(&SIDES.middles[second + 8 - first_ones..].as_chunks().0[0]);
-            let sorted = _mm_shuffle_epi8(load_half(bytes), _mm_or_si128(ends, middle));
-            // SAFETY: each side has taken at most the bytes before these 16, so 16 more end within
-            // `len`.
-            unsafe {
-                if let Some(zeros) = &mut zeros {
-                    _mm_storeu_si128(zeros.cast(), _mm_shuffle_epi8(sorted, reverse));
-                    *zeros = zeros.add(16 - count);
-                }
-                _mm_storeu_si128(ones.add(taken).cast(), sorted);
-            }
-            taken += count;
+pub(in crate::kernel) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
+    let (pivot, mut count) = (_mm256_set1_epi8(pivot as i8), 0);
+    for (stride, mask) in src.iter().zip(masks) {
+        for (bytes, mask) in stride.as_chunks().0.iter().zip(mask.as_chunks_mut().0) {
+            let bytes = load(bytes);
+            let bits = top_bits(_mm256_cmpeq_epi8(_mm256_max_epu8(bytes, pivot), bytes));
+            *mask = bits.to_le_bytes();
+            count += bits.count_ones() as usize;
         }
     }
-    taken
+    count
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(in crate::kernel) fn partition(
+    src: &[Stride],
+    masks: &[Mask],
+    zeros: Option<&mut [u8]>,
+    ones: &mut [u8],
+) {
+    match zeros {
+        Some(zeros) => partition_sides::<true>(src, masks, zeros, ones),
+        None => partition_sides::<false>(src, masks, &mut [], ones),
+    }
+}
+
+/// One shuffle sorts 16 bytes, with the ones from the front and the zeros from the back.
+///
+/// The stores set the pace. They go faster if each side's are together, and if their addresses
+/// are known early, which is why each mask is loaded a stride ahead.
+#[inline]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn partition_sides<const HAS_ZEROS: bool>(
+    src: &[Stride],
+    masks: &[Mask],
+    mut zeros: &mut [u8],
+    mut ones: &mut [u8],
+) {
+    let reverse = load_half(&core::array::from_fn(|at| 15 - at as u8));
+    let masks = &masks[..src.len()];
+    let Some(mut next) = masks.first().copied().map(u64::from_le_bytes) else { return };
+    for (index, stride) in src.iter().enumerate() {
+        let ahead = masks[(index + 1).min(masks.len() - 1)];
+        let bits = core::mem::replace(&mut next, u64::from_le_bytes(ahead));
+        let (mut sorted, mut before) = ([reverse; 4], [0; 5]);
+        for (quarter, bytes) in stride.as_chunks().0.iter().enumerate() {
+            let entry = |byte: usize| 16 * usize::from((bits >> (16 * quarter + 8 * byte)) as u8);
+            let first_ones = entry(0).count_ones() as usize;
+            before[quarter + 1] = before[quarter] + first_ones + entry(1).count_ones() as usize;
+            let ends = load_half(first(&SIDES.ends[entry(0)..]));
+            let middle = load_half(first(&SIDES.middles[entry(1) + 8 - first_ones..]));
+            sorted[quarter] = _mm_shuffle_epi8(load_half(bytes), _mm_or_si128(ends, middle));
+        }
+        let room = first_mut::<STRIDE>(ones);
+        for quarter in 0..4 {
+            store_half(first_mut(&mut room[before[quarter]..]), sorted[quarter]);
+        }
+        ones = &mut ones[before[4]..];
+        if HAS_ZEROS {
+            let room = first_mut::<STRIDE>(zeros);
+            for quarter in 0..4 {
+                let at = 16 * quarter - before[quarter];
+                store_half(first_mut(&mut room[at..]), _mm_shuffle_epi8(sorted[quarter], reverse));
+            }
+            zeros = &mut zeros[STRIDE - before[4]..];
+        }
+    }
 }
 
 #[target_feature(enable = "avx2")]
 pub(in crate::kernel) fn pack(src: &[Stride], base: u8, width: usize, packed: &mut [u8]) {
+    let packed = &mut packed[..packed_room(src.len(), width)];
+    let (base, index_bits) =
+        (_mm256_set1_epi8(base as i8), _mm256_set1_epi8(((1 << width) - 1) as i8));
+    let indices = |bytes| _mm256_and_si256(_mm256_sub_epi8(load(bytes), base), index_bits);
+    if width > 4 {
+        return join_fields(src.as_flattened().as_chunks().0.iter().map(indices), width, packed);
+    }
+    // Two narrow indices make one byte, which halves the rest of the work.
+    let pairs = src.iter().map(|stride| {
+        let halves = stride.as_chunks().0;
+        let (low, high) =
+            (join_pairs(indices(&halves[0]), width), join_pairs(indices(&halves[1]), width));
+        swap_middle_quarters(_mm256_packus_epi16(low, high))
+    });
+    if width == 4 {
+        pairs.zip(packed.as_chunks_mut().0).for_each(|(pairs, dst)| store(dst, pairs));
+    } else {
+        join_fields(pairs, 2 * width, packed);
+    }
+}
+
+/// Packing and interleaving work within each half of a register. This undoes that, or prepares for it.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn swap_middle_quarters(vector: __m256i) -> __m256i {
+    _mm256_permute4x64_epi64::<0b11_01_10_00>(vector)
+}
+
+/// Closes the gap in each pair of bytes, which have `width` bits each.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn join_pairs(fields: __m256i, width: usize) -> __m256i {
+    _mm256_maddubs_epi16(_mm256_set1_epi16((1 | 256 << width) as i16), fields)
+}
+
+/// Writes bytes of `width` bits each with no gaps.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn join_fields(vectors: impl ExactSizeIterator<Item = __m256i>, width: usize, packed: &mut [u8]) {
     let join = load_twice(&JOIN[width].0);
-    let packed = packed[..packed_room(src.len(), width)].as_mut_ptr();
-    let base = _mm256_set1_epi8(base as i8);
-    let index_bits = _mm256_set1_epi8(((1 << width) - 1) as i8);
-    let to_pairs = _mm256_set1_epi16((1 | 256 << width) as i16);
+    let packed = packed[..packed_room(vectors.len(), width) / 2].as_mut_ptr();
     let to_fours = _mm256_set1_epi32(1 | 1 << (16 + 2 * width));
     let low_four = _mm256_set1_epi64x(0xFFFF_FFFF);
     let gap = _mm256_set1_epi64x(32 - 4 * width as i64);
-    for (half, bytes) in src.as_flattened().as_chunks().0.iter().enumerate() {
-        let indices = _mm256_and_si256(_mm256_sub_epi8(load(bytes), base), index_bits);
-        let fours = _mm256_madd_epi16(_mm256_maddubs_epi16(to_pairs, indices), to_fours);
+    for (index, fields) in (0..vectors.len()).zip(vectors) {
+        let fours = _mm256_madd_epi16(join_pairs(fields, width), to_fours);
         let high = _mm256_srlv_epi64(_mm256_andnot_si256(low_four, fours), gap);
         let joined =
             _mm256_shuffle_epi8(_mm256_or_si256(_mm256_and_si256(fours, low_four), high), join);
-        // SAFETY: both stores start within the indices, and `packed_room` leaves 64 bytes more.
+        // SAFETY: both stores start within the fields, and the checked room has 32 bytes more.
         unsafe {
-            let at = packed.add(half * 4 * width);
+            let at = packed.add(index * 4 * width);
             _mm_storeu_si128(at.cast(), _mm256_castsi256_si128(joined));
             _mm_storeu_si128(at.add(2 * width).cast(), _mm256_extracti128_si256::<1>(joined));
         }
@@ -249,87 +354,96 @@ pub(in crate::kernel) fn merge(
     dst: &mut [Stride],
     upcoming: Upcoming,
 ) {
-    let len = dst.len() * STRIDE;
     match zeros {
-        Zeros::Constant(byte) => merge_over(masks, ones, dst, upcoming, |ones, _, control| {
-            _mm256_blendv_epi8(ones, _mm256_set1_epi8(byte as i8), control)
-        }),
-        Zeros::Bytes(zeros) => {
-            let zeros = zeros[..len].as_ptr();
-            let flipped_positions = load_twice(&core::array::from_fn(|at| 0x80 | at as u8));
-            merge_over(masks, ones, dst, upcoming, |ones, [low, high], control| {
-                // SAFETY: `merge_over` keeps both positions 16 bytes short of `len`.
-                let next =
-                    unsafe { _mm256_loadu2_m128i(zeros.add(high).cast(), zeros.add(low).cast()) };
-                _mm256_or_si256(
-                    ones,
-                    _mm256_shuffle_epi8(next, _mm256_sub_epi8(flipped_positions, control)),
-                )
-            });
-        }
+        Zeros::Constant(byte) => merge_sides::<false>(masks, &[], byte, ones, dst, upcoming),
+        Zeros::Bytes(zeros) => merge_sides::<true>(masks, zeros, 0, ones, dst, upcoming),
     }
 }
 
-/// Places the ones, and has `add_zeros` fill the gaps, given the control and each half's position
-/// in the zeros.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn merge_over(
+fn merge_sides<const HAS_ZEROS: bool>(
     masks: &[Mask],
-    ones: &[u8],
+    mut zeros: &[u8],
+    constant: u8,
+    mut ones: &[u8],
     dst: &mut [Stride],
     upcoming: Upcoming,
-    add_zeros: impl Fn(__m256i, [usize; 2], __m256i) -> __m256i,
 ) {
-    let ones = ones[..dst.len() * STRIDE].as_ptr();
-    let (mut done, mut taken) = (0, 0);
-    let mut merge_stride = |mask: Mask, controls: [__m256i; 2], dst: &mut Stride| {
-        prefetch(upcoming, done / STRIDE);
-        let bits = u64::from_le_bytes(mask);
-        let before = [0, bits << 48, bits << 32, bits << 16].map(|bits| bits.count_ones() as usize);
-        for (half, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
-            let (low, high) = (taken + before[2 * half], taken + before[2 * half + 1]);
-            // SAFETY: each position is at most the count of bytes before its 16 of `dst`, so 16
-            // more end within the checked length.
-            let next = unsafe { _mm256_loadu2_m128i(ones.add(high).cast(), ones.add(low).cast()) };
-            let zeros_at = [done + 32 * half - low, done + 32 * half + 16 - high];
-            store(
-                dst,
-                add_zeros(_mm256_shuffle_epi8(next, controls[half]), zeros_at, controls[half]),
-            );
-        }
-        (done, taken) = (done + STRIDE, taken + bits.count_ones() as usize);
-    };
-    let (mask_pairs, last_mask) = masks[..dst.len()].as_chunks::<2>();
-    let (dst_pairs, last_dst) = dst.as_chunks_mut::<2>();
-    for (masks, [first, second]) in mask_pairs.iter().zip(dst_pairs) {
-        let controls = merge_controls(load_twice(&masks.as_flattened().as_chunks().0[0]));
-        merge_stride(masks[0], controls[0], first);
-        merge_stride(masks[1], controls[1], second);
+    let (masks, last_mask) = masks[..dst.len()].as_flattened().as_chunks();
+    let (pairs, last) = dst.as_flattened_mut().as_chunks_mut::<{ 2 * STRIDE }>();
+    // Loading the masks a second time is faster than taking them out of a register.
+    for (index, ((masks, bits), dst)) in masks.iter().zip(black_box(masks)).zip(pairs).enumerate() {
+        prefetch(upcoming, 2 * index);
+        let count = merge_pair::<HAS_ZEROS, _>(load_twice(masks), bits, zeros, constant, ones, dst);
+        ones = &ones[count..];
+        zeros = if HAS_ZEROS { &zeros[2 * STRIDE - count..] } else { zeros };
     }
-    if let ([mask], [dst]) = (last_mask, last_dst) {
-        merge_stride(*mask, merge_controls(_mm256_set1_epi64x(i64::from_le_bytes(*mask)))[0], dst);
+    if let (Some(&mask), Some(dst)) = (last_mask.first_chunk(), last.first_chunk_mut::<STRIDE>()) {
+        let word = u64::from_le_bytes(mask);
+        let (masks, bits) = (_mm256_set1_epi64x(word as i64), u128::from(word).to_le_bytes());
+        merge_pair::<HAS_ZEROS, _>(masks, &bits, zeros, constant, ones, dst);
     }
 }
 
-/// For each place in a nibble, and each nibble: the 1 bits below that place, plus 0x80 if it is 0.
-const IN_NIBBLE: [[u8; 16]; 4] = {
-    let mut table = [[0; 16]; 4];
+/// Merges up to two strides, and returns how many of the ones that took.
+///
+/// 32 bytes come from one load of each source. A shuffle stays within each half of a register, so
+/// the load is centred on the first byte that the second half takes: those of the first half then
+/// end where that half ends. This is what [`MERGE_LEAD`] is for.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn merge_pair<const HAS_ZEROS: bool, const LEN: usize>(
+    masks: __m256i,
+    bits: &[u8; 16],
+    zeros: &[u8],
+    constant: u8,
+    ones: &[u8],
+    dst: &mut [u8; LEN],
+) -> usize {
+    const REACH: usize = MERGE_LEAD + MERGE_SLACK;
+    // A byte's index among the ones and its index among the zeros have a fixed sum.
+    let sums = load(&core::array::from_fn(|at| 0x80 | at as u8 ^ 16));
+    let in_two = |at: usize| u16::from_le_bytes(*first(&bits[at..])).count_ones() as usize;
+    let in_four = |at: usize| u32::from_le_bytes(*first(&bits[at..])).count_ones() as usize;
+    let (ones, zeros) = (first::<REACH>(ones), if HAS_ZEROS { first(zeros) } else { &[0; REACH] });
+    let (controls, mut centre) = (merge_controls(masks), 0);
+    for (half, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
+        centre += if half == 0 { in_two(0) } else { in_four(4 * half - 2) };
+        let control = controls[half];
+        let placed = _mm256_shuffle_epi8(load(first(&ones[centre..])), control);
+        let merged = if HAS_ZEROS {
+            let next = load(first(&zeros[32 * half + 16 - centre..]));
+            _mm256_or_si256(placed, _mm256_shuffle_epi8(next, _mm256_sub_epi8(sums, control)))
+        } else {
+            _mm256_blendv_epi8(placed, _mm256_set1_epi8(constant as i8), control)
+        };
+        store(dst, merged);
+    }
+    centre + in_two(LEN / 8 - 2)
+}
+
+/// For each place in a nibble, and each nibble: 0x80 if its bit is 0, less the 1 bits from that
+/// place up. The first half of a register has 16 more.
+static IN_NIBBLE: [[u8; 32]; 4] = {
+    let mut table = [[0; 32]; 4];
     let mut entry = 0_usize;
-    while entry < 64 {
-        let (place, nibble) = (entry / 16, entry % 16);
-        let below = (nibble % (1 << place)).count_ones() as u8;
-        table[place][nibble] = if nibble >> place & 1 == 1 { below } else { below | 0x80 };
+    while entry < 4 * 32 {
+        let (place, at) = (entry / 32, entry % 32);
+        let from_place = (at % 16) >> place;
+        let start = (if from_place % 2 == 0 { 0x80 } else { 0 }) + if at < 16 { 16 } else { 0 };
+        table[place][at] = (start as u8).wrapping_sub(from_place.count_ones() as u8);
         entry += 1;
     }
     table
 };
 
-/// The controls for two strides, from their masks in each half of `masks`. Each byte counts the
-/// 1 bits before it among its 16, and has its top bit set if its own bit is 0.
+/// The controls for two strides, from their masks in each half of `masks`. A byte has its top bit
+/// set if its own bit is 0. In a register's second half it counts the 1 bits before it among its
+/// 16; in the first half it counts down from 16 by those that are not before it.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn merge_controls(masks: __m256i) -> [[__m256i; 2]; 2] {
+fn merge_controls(masks: __m256i) -> [__m256i; 4] {
     const ONES_IN_NIBBLE: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
     // Each half of the register takes every other 16 bits, as a nibble in each byte.
     let deal: [u8; 32] = core::array::from_fn(|at| match at % 2 {
@@ -342,16 +456,21 @@ fn merge_controls(masks: __m256i) -> [[__m256i; 2]; 2] {
         _mm256_set1_epi8(15),
     );
     let counts = _mm256_shuffle_epi8(load_twice(&ONES_IN_NIBBLE), nibbles);
-    let before = _mm256_mullo_epi32(counts, _mm256_set1_epi32(0x0101_0100));
+    let running = _mm256_mullo_epi32(counts, _mm256_set1_epi32(0x0101_0101));
+    let totals: [u8; 32] = core::array::from_fn(|at| if at < 16 { at as u8 | 3 } else { 0x80 });
+    let running = _mm256_sub_epi8(running, _mm256_shuffle_epi8(running, load(&totals)));
 
     let at = |place: usize| {
-        _mm256_add_epi8(_mm256_shuffle_epi8(load_twice(&IN_NIBBLE[place]), nibbles), before)
+        _mm256_add_epi8(_mm256_shuffle_epi8(load(&IN_NIBBLE[place]), nibbles), running)
     };
     let (a, b, c, d) = (at(0), at(1), at(2), at(3));
-    let interleave = |ab, cd| [_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd)];
+    let (low, high) = (_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b));
+    let (next_low, next_high) = (_mm256_unpacklo_epi8(c, d), _mm256_unpackhi_epi8(c, d));
     [
-        interleave(_mm256_unpacklo_epi8(a, b), _mm256_unpacklo_epi8(c, d)),
-        interleave(_mm256_unpackhi_epi8(a, b), _mm256_unpackhi_epi8(c, d)),
+        _mm256_unpacklo_epi16(low, next_low),
+        _mm256_unpackhi_epi16(low, next_low),
+        _mm256_unpacklo_epi16(high, next_high),
+        _mm256_unpackhi_epi16(high, next_high),
     ]
 }
 
@@ -363,14 +482,55 @@ pub(in crate::kernel) fn unpack(
     dst: &mut [Stride],
     upcoming: Upcoming,
 ) {
+    let packed = &packed[..packed_room(dst.len(), width)];
     match width {
-        ..=4 => unpack_rows::<1>(packed, width, table, dst, upcoming),
+        1 | 3 => unpack_pairs(spread_fields(packed, 2 * width), width, table, dst, upcoming),
+        2 => {
+            let nibbles = packed.as_chunks().0.iter().map(|bytes| {
+                let wide = _mm256_cvtepu8_epi16(load_half(bytes));
+                _mm256_and_si256(
+                    _mm256_or_si256(wide, _mm256_slli_epi16::<4>(wide)),
+                    _mm256_set1_epi8(15),
+                )
+            });
+            unpack_pairs(nibbles, 2, table, dst, upcoming);
+        }
+        4 => unpack_pairs(
+            packed.as_chunks().0.iter().map(|bytes| load(bytes)),
+            4,
+            table,
+            dst,
+            upcoming,
+        ),
         5 => unpack_rows::<2>(packed, width, table, dst, upcoming),
         6 => unpack_rows::<4>(packed, width, table, dst, upcoming),
         _ => unpack_rows::<8>(packed, width, table, dst, upcoming),
     }
 }
 
+/// Fills each stride from 32 bytes that hold two indices each.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn unpack_pairs(
+    pairs: impl Iterator<Item = __m256i>,
+    width: usize,
+    table: &[u8; 128],
+    dst: &mut [Stride],
+    upcoming: Upcoming,
+) {
+    let (table, index_bits) = (load_twice(first(table)), _mm256_set1_epi8((1 << width) - 1));
+    let shift = _mm256_set1_epi32(width as i32);
+    let symbols = |indices| _mm256_shuffle_epi8(table, _mm256_and_si256(indices, index_bits));
+    for (index, (dst, pairs)) in dst.iter_mut().zip(pairs).enumerate() {
+        prefetch(upcoming, index);
+        let (pairs, halves) = (swap_middle_quarters(pairs), dst.as_chunks_mut().0);
+        let (even, odd) = (symbols(pairs), symbols(_mm256_srlv_epi32(pairs, shift)));
+        store(&mut halves[0], _mm256_unpacklo_epi8(even, odd));
+        store(&mut halves[1], _mm256_unpackhi_epi8(even, odd));
+    }
+}
+
+#[inline]
 #[target_feature(enable = "avx2")]
 fn unpack_rows<const ROWS: usize>(
     packed: &[u8],
@@ -379,35 +539,41 @@ fn unpack_rows<const ROWS: usize>(
     dst: &mut [Stride],
     upcoming: Upcoming,
 ) {
-    let rows = Rows::<ROWS>::new(table);
+    let (rows, halves) = (Rows::<ROWS>::new(table), dst.as_flattened_mut().as_chunks_mut().0);
+    for (half, (dst, indices)) in halves.iter_mut().zip(spread_fields(packed, width)).enumerate() {
+        prefetch(upcoming, half / 2);
+        store(dst, rows.look_up(indices));
+    }
+}
+
+/// Undoes [`join_fields`], for as long as `packed` has 32 bytes left.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn spread_fields(packed: &[u8], width: usize) -> impl Iterator<Item = __m256i> {
     let spread = &SPREAD[width];
     let (gather_even, lift_even) = (load_twice(&spread.gather[0].0), load_twice(&spread.lift[0].0));
     let (gather_odd, lift_odd) = (load_twice(&spread.gather[1].0), load_twice(&spread.lift[1].0));
-    let index_bits = _mm256_set1_epi16((((1 << width) - 1) << 8) as i16);
-    let packed = packed[..packed_room(dst.len(), width)].as_ptr();
-    for (half, dst) in dst.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
-        prefetch(upcoming, half / 2);
-        // SAFETY: both loads start within the indices, and `packed_room` leaves 64 bytes more.
-        let bytes = unsafe {
-            let at = packed.add(half * 4 * width);
-            _mm256_loadu2_m128i(at.add(2 * width).cast(), at.cast())
-        };
+    let field_bits = _mm256_set1_epi16((((1 << width) - 1) << 8) as i16);
+    packed.windows(32).step_by(4 * width).map(move |bytes| {
+        let bytes =
+            _mm256_set_m128i(load_half(first(&bytes[2 * width..])), load_half(first(bytes)));
         let lifted = |gather, lift| {
             _mm256_and_si256(
                 _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, gather), lift),
-                index_bits,
+                field_bits,
             )
         };
-        let even = _mm256_srli_epi16::<8>(lifted(gather_even, lift_even));
-        store(dst, rows.look_up(_mm256_or_si256(even, lifted(gather_odd, lift_odd))));
-    }
+        _mm256_or_si256(
+            _mm256_srli_epi16::<8>(lifted(gather_even, lift_even)),
+            lifted(gather_odd, lift_odd),
+        )
+    })
 }
 
 #[target_feature(enable = "avx2")]
 pub(in crate::kernel) fn split<const N: usize>(src: &[[Stride; N]], planes: [&mut [Stride]; N]) {
     let mut planes = planes.map(|plane| plane.as_flattened_mut().as_chunks_mut().0);
-    // Packing works within each half of a register, so the middle quarters come out swapped.
-    let narrow = |a, b| _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi16(a, b));
+    let narrow = |a, b| swap_middle_quarters(_mm256_packus_epi16(a, b));
     let even = |vector| _mm256_and_si256(vector, _mm256_set1_epi16(0xFF));
     let odd = |vector| _mm256_srli_epi16::<8>(vector);
     let unzip = |a, b| (narrow(even(a), even(b)), narrow(odd(a), odd(b)));

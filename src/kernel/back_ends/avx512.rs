@@ -6,7 +6,9 @@ use super::avx2::prefetch;
 use super::transpose::{to_elements, to_planes};
 use crate::kernel::portable;
 use crate::kernel::prefetch::Upcoming;
-use crate::kernel::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
+use crate::kernel::stride::{
+    MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut, packed_room,
+};
 
 pub(super) fn is_supported() -> bool {
     super::avx2::is_supported()
@@ -115,37 +117,36 @@ pub(in crate::kernel) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut 
     }
 }
 
+#[target_feature(enable = "avx512bw,popcnt")]
+pub(in crate::kernel) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
+    let (pivot, mut count) = (_mm512_set1_epi8(pivot as i8), 0);
+    for (stride, mask) in src.iter().zip(masks) {
+        let bits = _mm512_cmpge_epu8_mask(load(stride), pivot);
+        *mask = bits.to_le_bytes();
+        count += bits.count_ones() as usize;
+    }
+    count
+}
+
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
 pub(in crate::kernel) fn partition(
     src: &[Stride],
-    pivot: u8,
-    masks: &mut [Mask],
-    zeros: Option<&mut [u8]>,
-    ones: &mut [u8],
-) -> usize {
-    let len = src.len() * STRIDE;
-    let zeros = zeros.map(|zeros| zeros[..len].as_mut_ptr());
-    let ones = ones[..len].as_mut_ptr();
-    let pivot = _mm512_set1_epi8(pivot as i8);
-    let mut taken = 0;
-    for (index, (stride, mask)) in src.iter().zip(masks).enumerate() {
-        let bytes = load(stride);
-        let bits = _mm512_cmpge_epu8_mask(bytes, pivot);
-        *mask = bits.to_le_bytes();
+    masks: &[Mask],
+    mut zeros: Option<&mut [u8]>,
+    mut ones: &mut [u8],
+) {
+    for (stride, mask) in src.iter().zip(masks) {
+        let (bytes, bits) = (load(stride), u64::from_le_bytes(*mask));
+        let count = bits.count_ones() as usize;
         // Compressing to a register, over its own source, avoids two slow paths of Zen 4: the
         // compressing store, and a false dependency of the zeroing form.
-        // SAFETY: each side has taken at most `index` strides, so one more ends within `len`.
-        unsafe {
-            if let Some(zeros) = zeros {
-                let kept = _mm512_mask_compress_epi8(bytes, !bits, bytes);
-                _mm512_storeu_si512(zeros.add(index * STRIDE - taken).cast(), kept);
-            }
-            let kept = _mm512_mask_compress_epi8(bytes, bits, bytes);
-            _mm512_storeu_si512(ones.add(taken).cast(), kept);
+        if let Some(side) = zeros {
+            store(first_mut(side), _mm512_mask_compress_epi8(bytes, !bits, bytes));
+            zeros = Some(&mut side[STRIDE - count..]);
         }
-        taken += bits.count_ones() as usize;
+        store(first_mut(ones), _mm512_mask_compress_epi8(bytes, bits, bytes));
+        ones = &mut ones[count..];
     }
-    taken
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
@@ -193,23 +194,22 @@ pub(in crate::kernel) fn merge(
     dst: &mut [Stride],
     upcoming: Upcoming,
 ) {
-    let len = dst.len() * STRIDE;
     match zeros {
         Zeros::Constant(byte) => {
-            merge_over(masks, ones, dst, upcoming, |_, _| _mm512_set1_epi8(byte as i8))
+            merge_over(masks, ones, dst, upcoming, |_| _mm512_set1_epi8(byte as i8));
         }
         Zeros::Bytes(zeros) => {
-            let zeros = zeros[..len].as_ptr();
-            merge_over(masks, ones, dst, upcoming, |at, bits| {
-                // SAFETY: `merge_over` keeps `at` a whole stride short of `len`.
-                let next = unsafe { _mm512_loadu_si512(zeros.add(at).cast()) };
+            let mut zeros = &zeros[MERGE_LEAD..];
+            merge_over(masks, ones, dst, upcoming, |bits| {
+                let next = load(first(zeros));
+                zeros = &zeros[STRIDE - bits.count_ones() as usize..];
                 _mm512_mask_expand_epi8(next, !bits, next)
             });
         }
     }
 }
 
-/// Lays the ones over what `place_zeros` makes of a position in the zeros and a mask.
+/// Lays the ones over what `place_zeros` makes of each mask.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
 fn merge_over(
@@ -217,17 +217,14 @@ fn merge_over(
     ones: &[u8],
     dst: &mut [Stride],
     upcoming: Upcoming,
-    place_zeros: impl Fn(usize, u64) -> __m512i,
+    mut place_zeros: impl FnMut(u64) -> __m512i,
 ) {
-    let ones = ones[..dst.len() * STRIDE].as_ptr();
-    let mut taken = 0;
+    let mut ones = &ones[MERGE_LEAD..];
     for (index, (mask, dst)) in masks.iter().zip(dst).enumerate() {
         prefetch(upcoming, index);
         let bits = u64::from_le_bytes(*mask);
-        // SAFETY: at most `index` strides are taken, so one more ends within the checked length.
-        let next = unsafe { _mm512_loadu_si512(ones.add(taken).cast()) };
-        store(dst, _mm512_mask_expand_epi8(place_zeros(index * STRIDE - taken, bits), bits, next));
-        taken += bits.count_ones() as usize;
+        store(dst, _mm512_mask_expand_epi8(place_zeros(bits), bits, load(first(ones))));
+        ones = &ones[bits.count_ones() as usize..];
     }
 }
 

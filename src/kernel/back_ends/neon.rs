@@ -30,7 +30,7 @@ impl Neon {
     }
 }
 
-// SAFETY: `counter` sums the exact counts of the bytes, which cannot overflow a byte.
+// SAFETY: `ones_in` sums the exact counts of the bytes, which cannot overflow a byte.
 unsafe impl Vector for Neon {
     instructions! {
         fn load(bytes: &[u8; 16]) -> Self { Self(vld1q_u8(bytes.as_ptr())) }
@@ -104,13 +104,13 @@ unsafe impl Vector for Neon {
             })
         }
 
-        // Counting bits takes a trip through the vector unit, so it is done once a mask.
-        fn counter(mask: &Mask) -> impl Fn(Range<usize>) -> usize {
-            let counts = vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vld1_u8(mask.as_ptr()))));
-            move |bytes: Range<usize>| {
-                let sums = if bytes.len() == 1 { counts } else { counts + (counts >> 8) };
-                usize::from((sums >> (8 * bytes.start)) as u8)
-            }
+        // Counting bits takes a trip through the vector unit, so it is done for all bytes at once.
+        fn ones_in(mask: u64, bytes: Range<usize>) -> usize {
+            let counts = vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(mask))));
+            let running = counts.wrapping_mul(0x0101_0101_0101_0101);
+            let byte = |word: u64, at: usize| usize::from((word >> (8 * at)) as u8);
+            let before = |end: usize| if end == 0 { 0 } else { byte(running, end - 1) };
+            if bytes.len() == 1 { byte(counts, bytes.start) } else { before(bytes.end) - before(bytes.start) }
         }
 
         fn count_ones(bytes: &[u8]) -> usize {

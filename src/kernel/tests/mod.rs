@@ -8,7 +8,7 @@ mod fenced;
 use alloc::vec::Vec;
 
 use super::prefetch::Upcoming;
-use super::stride::{STRIDE, TripleStride, Zeros, packed_room};
+use super::stride::{MERGE_LEAD, MERGE_SLACK, STRIDE, TripleStride, Zeros, packed_room};
 use super::{Kernel, plane_lens};
 use crate::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Layout, Symbols};
 use fenced::Fenced;
@@ -68,6 +68,17 @@ fn naive_masks(src: &[u8], pivot: u8) -> Vec<u8> {
     naive_pack(src.iter().map(|&byte| u8::from(byte >= pivot)), 1)
 }
 
+/// The bytes that go to the ones, and to the zeros.
+fn sides(src: &[u8], pivot: u8) -> (Vec<u8>, Vec<u8>) {
+    src.iter().partition(|&&byte| byte >= pivot)
+}
+
+/// The lengths of the [`sides`] of all but the last stride.
+fn before_last(src: &[u8], pivot: u8) -> [usize; 2] {
+    let (ones, zeros) = sides(&src[..src.len().saturating_sub(STRIDE)], pivot);
+    [ones.len(), zeros.len()]
+}
+
 #[test]
 fn the_portable_kernel_comes_last_and_the_default_first() {
     assert_eq!(Kernel::available().last().map(Kernel::name), Some("portable"));
@@ -106,6 +117,17 @@ fn translate_looks_each_byte_up() {
             let mut dst = Fenced::zeroed(src.len(), edge);
             kernel.translate(src.as_chunks().0, &table, dst.as_chunks_mut().0);
             assert!(dst.iter().eq(src.iter().map(|&byte| &table[usize::from(byte)])), "{kernel}");
+
+            let mostly_ascii: Vec<u8> = src
+                .iter()
+                .enumerate()
+                .map(|(at, &byte)| if at % 1111 == 1000 { byte | 0x80 } else { byte & 0x7F })
+                .collect();
+            kernel.translate(mostly_ascii.as_chunks().0, &table, dst.as_chunks_mut().0);
+            assert!(
+                dst.iter().eq(mostly_ascii.iter().map(|&byte| &table[usize::from(byte)])),
+                "{kernel}"
+            );
         }
     });
 }
@@ -116,19 +138,16 @@ fn partition_keeps_the_order_on_both_sides() {
         for (pivot, keeps_zeros) in
             PIVOTS.into_iter().flat_map(|pivot| [(pivot, true), (pivot, false)])
         {
-            let [mut zeros, mut ones] = [(); 2].map(|()| Fenced::zeroed(src.len(), edge));
             let mut masks = Fenced::zeroed(src.len() / 8, edge);
+            let taken = kernel.compare(src.as_chunks().0, pivot, masks.as_chunks_mut().0);
+            let (high, low) = sides(src, pivot);
+            assert_eq!((&*masks, taken), (&*naive_masks(src, pivot), high.len()), "{kernel}");
+
+            let [mut ones, mut zeros] =
+                before_last(src, pivot).map(|len| Fenced::zeroed(len + STRIDE, edge));
             let kept = keeps_zeros.then_some(&mut *zeros);
-            let taken = kernel.partition(
-                src.as_chunks().0,
-                pivot,
-                masks.as_chunks_mut().0,
-                kept,
-                &mut ones,
-            );
-            let (high, low): (Vec<u8>, Vec<u8>) = src.iter().partition(|&&byte| byte >= pivot);
-            assert_eq!(*masks, naive_masks(src, pivot), "{kernel}");
-            assert_eq!(ones[..taken], high, "{kernel}");
+            kernel.partition(src.as_chunks().0, masks.as_chunks().0, kept, &mut ones);
+            assert!(ones.starts_with(&high), "{kernel}");
             assert!(!keeps_zeros || zeros.starts_with(&low), "{kernel}");
         }
     });
@@ -139,11 +158,12 @@ fn merge_undoes_partition() {
     for_each_case(|kernel, edge, src| {
         for pivot in PIVOTS {
             let masks = Fenced::copy_of(&naive_masks(src, pivot), edge);
-            let sides: (Vec<u8>, Vec<u8>) = src.iter().partition(|&&byte| byte >= pivot);
-            let [ones, zeros] = [sides.0, sides.1].map(|mut side| {
-                side.resize(src.len(), 0xEE);
-                Fenced::copy_of(&side, edge)
-            });
+            let source = |mut side: Vec<u8>, len: usize| {
+                side.resize(len + MERGE_SLACK, 0xEE);
+                Fenced::copy_of(&[&[0xDD; MERGE_LEAD], &side[..]].concat(), edge)
+            };
+            let ((high, low), lens) = (sides(src, pivot), before_last(src, pivot));
+            let (ones, zeros) = (source(high, lens[0]), source(low, lens[1]));
             let (masks, mut dst) = (masks.as_chunks().0, Fenced::zeroed(src.len(), edge));
             kernel.merge(masks, Zeros::Bytes(&zeros), &ones, dst.as_chunks_mut().0, NOWHERE);
             assert_eq!(*dst, *src, "{kernel}");

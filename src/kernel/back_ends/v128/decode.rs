@@ -2,7 +2,9 @@
 
 use super::vector::Vector;
 use crate::kernel::back_ends::shuffles::{MERGE, SPREAD, TRIPLES};
-use crate::kernel::stride::{Mask, STRIDE, Stride, TripleStride, Zeros, packed_room};
+use crate::kernel::stride::{
+    MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, packed_room,
+};
 
 #[inline(always)]
 pub(in crate::kernel::back_ends) fn merge<V: Vector>(
@@ -19,26 +21,34 @@ pub(in crate::kernel::back_ends) fn merge<V: Vector>(
 
 /// Inlined once for each kind of `zeros`.
 #[inline(always)]
-fn merge_sides<V: Vector>(masks: &[Mask], zeros: Zeros<'_>, ones: &[u8], dst: &mut [Stride]) {
-    let len = dst.len() * STRIDE;
-    assert!(ones.len() >= len && !matches!(zeros, Zeros::Bytes(zeros) if zeros.len() < len));
-    let (mut ones_at, mut zeros_at) = (0, 0);
+fn merge_sides<V: Vector>(
+    masks: &[Mask],
+    mut zeros: Zeros<'_>,
+    mut ones: &[u8],
+    dst: &mut [Stride],
+) {
+    const REACH: usize = MERGE_LEAD + STRIDE;
     for (mask, dst) in masks[..dst.len()].iter().zip(dst) {
-        let ones_in = V::counter(mask);
+        let bits = u64::from_le_bytes(*mask);
         for (quarter, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
-            // SAFETY: each side has given at most the bytes before these 16, so 16 more end within
-            // `len`. An array of bytes needs no alignment.
-            let next = |side: &[u8], at: usize| unsafe { *side.as_ptr().add(at).cast() };
+            // SAFETY: each side has given at most the bytes of the stride before these 16, so 16
+            // more end within its reach. An array of bytes needs no alignment.
+            let next = |side: &[u8; REACH], at: usize| unsafe {
+                *side.as_ptr().add(MERGE_LEAD + at).cast()
+            };
+            let before = V::ones_in(bits, 0..2 * quarter);
+            let next_ones = V::load(&next(first(ones), before));
             let next_zeros = match zeros {
                 Zeros::Constant(byte) => V::repeat(byte),
-                Zeros::Bytes(zeros) => V::load(&next(zeros, zeros_at)),
+                Zeros::Bytes(zeros) => V::load(&next(first(zeros), 16 * quarter - before)),
             };
-            let at = 2 * quarter;
-            let entry = |half: usize| &MERGE[half][usize::from(mask[at + half])].0;
-            let next_ones = V::load(&next(ones, ones_at));
+            let entry = |half: usize| &MERGE[half][usize::from(mask[2 * quarter + half])].0;
             *dst = V::merge(next_ones, next_zeros, V::load(entry(0)), V::load(entry(1))).to_bytes();
-            let count = ones_in(at..at + 2);
-            (ones_at, zeros_at) = (ones_at + count, zeros_at + 16 - count);
+        }
+        let count = V::ones_in(bits, 0..8).min(STRIDE);
+        ones = &ones[count..];
+        if let Zeros::Bytes(zeros) = &mut zeros {
+            *zeros = &zeros[STRIDE - count..];
         }
     }
 }

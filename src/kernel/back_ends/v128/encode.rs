@@ -5,7 +5,7 @@ use core::hint::black_box;
 use super::vector::{Vector, close_gaps};
 use crate::kernel::back_ends::shuffles::{JOIN, SIDES};
 use crate::kernel::portable;
-use crate::kernel::stride::{Mask, STRIDE, Stride, packed_room};
+use crate::kernel::stride::{Mask, STRIDE, Stride, first_mut, packed_room};
 
 /// A table with one bit for each absent byte value.
 #[inline(always)]
@@ -75,16 +75,27 @@ fn translate_rows<V: Vector, const ROWS: usize>(
 }
 
 #[inline(always)]
-pub(in crate::kernel::back_ends) fn partition<V: Vector>(
+pub(in crate::kernel::back_ends) fn compare<V: Vector>(
     src: &[Stride],
     pivot: u8,
     masks: &mut [Mask],
+) -> usize {
+    for (stride, mask) in src.iter().zip(&mut *masks) {
+        *mask = V::at_least(stride, pivot).to_le_bytes();
+    }
+    V::count_ones(masks[..src.len()].as_flattened())
+}
+
+#[inline(always)]
+pub(in crate::kernel::back_ends) fn partition<V: Vector>(
+    src: &[Stride],
+    masks: &[Mask],
     zeros: Option<&mut [u8]>,
     ones: &mut [u8],
-) -> usize {
+) {
     match zeros {
-        Some(zeros) => partition_sides::<V, true>(src, pivot, masks, zeros, ones),
-        None => partition_sides::<V, false>(src, pivot, masks, &mut [], ones),
+        Some(zeros) => partition_sides::<V, true>(src, masks, zeros, ones),
+        None => partition_sides::<V, false>(src, masks, &mut [], ones),
     }
 }
 
@@ -92,44 +103,38 @@ pub(in crate::kernel::back_ends) fn partition<V: Vector>(
 #[inline(always)]
 fn partition_sides<V: Vector, const HAS_ZEROS: bool>(
     src: &[Stride],
-    pivot: u8,
-    masks: &mut [Mask],
-    zeros: &mut [u8],
-    ones: &mut [u8],
-) -> usize {
-    let len = src.len() * STRIDE;
-    // Where the next zeros go, less the bytes of the stride that are done.
-    let mut zeros = zeros[..if HAS_ZEROS { len } else { 0 }].as_mut_ptr();
-    let ones = ones[..len].as_mut_ptr();
+    masks: &[Mask],
+    mut zeros: &mut [u8],
+    mut ones: &mut [u8],
+) {
     // If it knows this control, the compiler makes two NEON instructions of one shuffle.
     let reverse = V::load(black_box(&[15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0]));
-    let mut taken = 0;
-    for (stride, dst) in src.iter().zip(&mut masks[..src.len()]) {
-        let bits = V::at_least(stride, pivot);
-        let mask = bits.to_le_bytes();
-        let ones_in = V::counter(&mask);
-        *dst = mask;
+    for (stride, mask) in src.iter().zip(masks) {
+        let bits = u64::from_le_bytes(*mask);
+        let next_ones = first_mut::<STRIDE>(ones).as_mut_ptr();
+        let next_zeros = zeros[..if HAS_ZEROS { STRIDE } else { 0 }].as_mut_ptr();
         for (quarter, bytes) in V::load_each::<4>(stride).into_iter().enumerate() {
             let at = 2 * quarter;
             let entry = |at: usize| 16 * usize::from((bits >> (8 * at)) as u8);
-            let (first_ones, count) = (ones_in(at..at + 1), ones_in(at..at + 2));
+            let (before, first_ones) = (V::ones_in(bits, 0..at), V::ones_in(bits, at..at + 1));
             let ends = V::load(&SIDES.ends[entry(at)..].as_chunks().0[0]);
             // SAFETY: a byte has at most eight 1 bits, and `middles` has 8 bytes after its last
-            // entry. Each side has taken at most the bytes before these 16, so 16 more end within
-            // `len`. An array of bytes needs no alignment.
+            // entry. Each side has taken at most the bytes of the stride before these 16, so 16
+            // more end within the stride of room. An array of bytes needs no alignment.
             unsafe {
                 let middle = SIDES.middles.as_ptr().add(8).sub(first_ones).add(entry(at + 1));
                 let sorted = bytes.shuffle(ends.or(V::load(&*middle.cast())));
-                *ones.add(taken).cast() = sorted.to_bytes();
+                *next_ones.add(before).cast() = sorted.to_bytes();
                 if HAS_ZEROS {
-                    *zeros.wrapping_add(16 * quarter).cast() = sorted.shuffle(reverse).to_bytes();
+                    *next_zeros.add(16 * quarter).sub(before).cast() =
+                        sorted.shuffle(reverse).to_bytes();
                 }
             }
-            (taken, zeros) = (taken + count, zeros.wrapping_sub(count));
         }
-        zeros = zeros.wrapping_add(STRIDE);
+        let count = V::ones_in(bits, 0..8).min(STRIDE);
+        ones = &mut ones[count..];
+        zeros = &mut zeros[if HAS_ZEROS { STRIDE - count } else { 0 }..];
     }
-    taken
 }
 
 #[inline(always)]

@@ -32,14 +32,19 @@ macro_rules! operations {
 
         #[inline(never)]
         #[target_feature(enable = $features)]
+        pub(in crate::kernel) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
+            encode::compare::<$vector>(src, pivot, masks)
+        }
+
+        #[inline(never)]
+        #[target_feature(enable = $features)]
         pub(in crate::kernel) fn partition(
             src: &[Stride],
-            pivot: u8,
-            masks: &mut [Mask],
+            masks: &[Mask],
             zeros: Option<&mut [u8]>,
             ones: &mut [u8],
-        ) -> usize {
-            encode::partition::<$vector>(src, pivot, masks, zeros, ones)
+        ) {
+            encode::partition::<$vector>(src, masks, zeros, ones);
         }
 
         #[inline(never)]

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::kernel::portable;
-use crate::kernel::stride::{Mask, Stride};
+use crate::kernel::stride::Stride;
 
 /// Sixteen bytes in a register. Wider lanes are little-endian.
 ///
@@ -11,7 +11,7 @@ use crate::kernel::stride::{Mask, Stride};
 ///
 /// # Safety
 ///
-/// [`counter`](Self::counter) must count exactly, since loads and stores go where it says.
+/// [`ones_in`](Self::ones_in) must count exactly, since loads and stores go where it says.
 pub(in crate::kernel::back_ends) unsafe trait Vector:
     Copy
 {
@@ -112,15 +112,10 @@ pub(in crate::kernel::back_ends) unsafe trait Vector:
         close_gaps(close_gaps(self, width, 8), 2 * width, 16)
     }
 
-    /// Counts the 1 bits in a range of one or two bytes of `mask`.
+    /// The 1 bits in these bytes of `mask`.
     #[inline(always)]
-    fn counter(mask: &Mask) -> impl Fn(Range<usize>) -> usize {
-        #[inline(always)]
-        |bytes| {
-            let mut bits = [0; 4];
-            bits[..bytes.len()].copy_from_slice(&mask[bytes]);
-            u32::from_le_bytes(bits).count_ones() as usize
-        }
+    fn ones_in(mask: u64, bytes: Range<usize>) -> usize {
+        (mask >> (8 * bytes.start)).unbounded_shl(64 - 8 * bytes.len() as u32).count_ones() as usize
     }
 
     /// The 1 bits of `bytes`.
