@@ -196,7 +196,8 @@ impl BlockDecoder {
             BlockKind::Bytes => bytes.decode(&mut payload, plain)?,
             BlockKind::Planes => {
                 let (scratch, _) = &mut **workspace.get_or_insert_default();
-                planes::decode(*kernel, bytes, scratch, &mut payload, plain)?;
+                let (planes, count) = planes::read(bytes, scratch, &mut payload, plain.len())?;
+                kernel.weave_planes(planes, count, 0, plain);
             }
             BlockKind::Dictionary => {
                 let (scratch, dictionary) = &mut **workspace.get_or_insert_default();
@@ -213,11 +214,7 @@ impl BlockDecoder {
             }
             BlockKind::Numbers => return self.decode_numbers(payload, plain),
         }
-        if payload.is_empty() {
-            Ok(())
-        } else {
-            Err(Damage("the payload has bytes left over").into())
-        }
+        check_used_up(payload)
     }
 
     fn decode_numbers(&mut self, mut payload: &[u8], plain: &mut [u8]) -> Result<(), Refusal> {
@@ -234,8 +231,18 @@ impl BlockDecoder {
         dictionary.reserve(plain.len());
 
         let stepped = preamble.stepped(plain.len());
-        self.decode(kind, payload, &mut plain[stepped])?;
-        preamble.undo(self.kernel, plain);
+        if kind == Planes {
+            let (planes, count) =
+                planes::read(&mut self.bytes, scratch, &mut payload, stepped.len())?;
+            preamble.weave(self.kernel, planes, count, plain);
+            return check_used_up(payload);
+        }
+        self.decode(kind, payload, &mut plain[stepped.clone()])?;
+        preamble.undo(self.kernel, plain, stepped);
         Ok(())
     }
+}
+
+fn check_used_up(payload: &[u8]) -> Result<(), Refusal> {
+    if payload.is_empty() { Ok(()) } else { Err(Damage("the payload has bytes left over").into()) }
 }

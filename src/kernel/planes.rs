@@ -36,18 +36,25 @@ impl Kernel {
         }
     }
 
-    /// Undoes [`split_planes`](Self::split_planes).
-    pub(crate) fn weave_planes(self, planes: &[u8], width: usize, elements: &mut [u8]) {
+    /// Undoes [`split_planes`](Self::split_planes), for as many as `elements` holds from the element
+    /// `first` on.
+    pub(crate) fn weave_planes(
+        self,
+        planes: &[u8],
+        width: usize,
+        first: usize,
+        elements: &mut [u8],
+    ) {
         let done = match width {
-            2 => self.weave_strides::<2>(planes, elements),
-            3 => self.weave_strides::<3>(planes, elements),
-            4 => self.weave_strides::<4>(planes, elements),
-            8 => self.weave_strides::<8>(planes, elements),
-            16 => self.weave_strides::<16>(planes, elements),
+            2 => self.weave_strides::<2>(planes, first, elements),
+            3 => self.weave_strides::<3>(planes, first, elements),
+            4 => self.weave_strides::<4>(planes, first, elements),
+            8 => self.weave_strides::<8>(planes, first, elements),
+            16 => self.weave_strides::<16>(planes, first, elements),
             _ => 0,
         };
         for (tile, bytes) in elements[done * width..].chunks_mut(TILE_LEN * width).enumerate() {
-            let mut start = done + tile * TILE_LEN;
+            let mut start = first + done + tile * TILE_LEN;
             for (plane, len) in plane_lens(planes.len(), width).enumerate().take(bytes.len()) {
                 for (src, dst) in planes[start..].iter().zip(bytes[plane..].chunks_mut(width)) {
                     dst[0] = *src;
@@ -69,12 +76,17 @@ impl Kernel {
         src.len() * STRIDE
     }
 
-    fn weave_strides<const WIDTH: usize>(self, mut planes: &[u8], elements: &mut [u8]) -> usize {
-        let mut lens = plane_lens(elements.len(), WIDTH);
+    fn weave_strides<const WIDTH: usize>(
+        self,
+        mut planes: &[u8],
+        first: usize,
+        elements: &mut [u8],
+    ) -> usize {
+        let mut lens = plane_lens(planes.len(), WIDTH);
         let dst = elements.as_chunks_mut::<STRIDE>().0.as_chunks_mut::<WIDTH>().0;
         let planes = core::array::from_fn(|_| {
             let plane = lens.next().and_then(|len| planes.split_off(..len));
-            plane.unwrap_or_default().as_chunks().0
+            plane.and_then(|plane| plane.get(first..)).unwrap_or_default().as_chunks().0
         });
         self.weave(planes, dst);
         dst.len() * STRIDE

@@ -109,11 +109,12 @@ impl Symbols {
         }
     }
 
-    /// The block size used when the options name none. A dictionary needs a long block to pay.
+    /// The block size used when the options name none. A dictionary needs a long block to pay,
+    /// and so does the choice of a step; planes are fastest while they fit the cache.
     pub(crate) fn default_block_len(self) -> usize {
         match self {
             Self::Bytes | Self::Planes(_) => 256 << 10,
-            Self::Numbers(width) => usize::from(width.clamp(2, 8)) * (128 << 10),
+            Self::Numbers(..8) => 512 << 10,
             _ => 1 << 20,
         }
     }

@@ -28,24 +28,23 @@ pub(crate) fn encode(
     len
 }
 
-/// Fills `plain` from the payload at the front of `src`, and moves `src` past it.
-pub(crate) fn decode(
-    kernel: Kernel,
+/// Reads the payload of `plain_len` bytes at the front of `src`, and moves `src` past it. Returns
+/// the planes, still to be woven, and their number.
+pub(crate) fn read<'a>(
     bytes: &mut ByteDecoder,
-    scratch: &mut Scratch,
+    scratch: &'a mut Scratch,
     src: &mut &[u8],
-    plain: &mut [u8],
-) -> Result<(), Damage> {
+    plain_len: usize,
+) -> Result<(&'a [u8], usize), Damage> {
     let width = usize::from(*src.split_off_first().ok_or(Damage::SHORT_PAYLOAD)?);
-    if !(2..=plain.len()).contains(&width) {
+    if !(2..=plain_len).contains(&width) {
         return Err(Damage("the number of planes is below 2 or above the plain length"));
     }
-    let planes = scratch.take(plain.len());
+    let planes = scratch.take(plain_len);
     let mut start = 0;
-    for plane_len in plane_lens(plain.len(), width) {
+    for plane_len in plane_lens(plain_len, width) {
         bytes.decode(src, &mut planes[start..][..plane_len])?;
         start += plane_len;
     }
-    kernel.weave_planes(planes, width, plain);
-    Ok(())
+    Ok((planes, width))
 }

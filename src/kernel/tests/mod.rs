@@ -240,7 +240,7 @@ fn planes_split_and_weave_at_any_width_and_length() {
                 let plane = |place| elements.iter().skip(place).step_by(width);
                 assert!(planes.iter().eq((0..width).flat_map(plane)), "{kernel}, {width} x {len}");
                 assert!(plane_lens(len, width).eq((0..width).map(|place| plane(place).count())));
-                kernel.weave_planes(&planes, width, &mut woven);
+                kernel.weave_planes(&planes, width, 0, &mut woven);
                 assert_eq!(*woven, *elements, "{kernel}, {width} x {len}");
             }
         }

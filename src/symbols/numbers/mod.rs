@@ -5,6 +5,8 @@
 //! the stepped elements are coded.
 
 mod choose;
+mod cost;
+mod sample;
 
 use core::ops::Range;
 
@@ -15,6 +17,9 @@ use crate::kernel::{Kernel, Step};
 
 /// The fields of one byte: width, order, rotation, lead and the inner payload's kind.
 const BYTE_FIELDS: usize = 5;
+
+/// The bytes of each plane that are woven at a time. Any width divides it.
+const PART_LEN: usize = 2048;
 
 /// Whether elements can have this many bytes.
 pub(crate) fn is_width(width: u8) -> bool {
@@ -102,9 +107,24 @@ impl Preamble {
         Ok(preamble)
     }
 
-    /// Restores `plain`, once the inner payload has filled its stepped elements.
-    pub(crate) fn undo(self, kernel: Kernel, plain: &mut [u8]) {
-        let elements = self.elements(plain.len());
-        kernel.undo_step(self.step, &mut plain[elements]);
+    /// Restores the `stepped` elements of `plain`, once all those before them are restored.
+    pub(crate) fn undo(self, kernel: Kernel, plain: &mut [u8], stepped: Range<usize>) {
+        if !self.step.is_identity() {
+            kernel.undo_step(
+                self.step,
+                &mut plain[stepped.start - self.step.seeds_len()..stepped.end],
+            );
+        }
+    }
+
+    /// Weaves the stepped elements of `plain` from `count` planes, and restores each part of them
+    /// while it is still in the cache.
+    pub(crate) fn weave(self, kernel: Kernel, planes: &[u8], count: usize, plain: &mut [u8]) {
+        let stepped = self.stepped(plain.len());
+        for (part, start) in stepped.clone().step_by(PART_LEN * count).enumerate() {
+            let end = stepped.end.min(start + PART_LEN * count);
+            kernel.weave_planes(planes, count, part * PART_LEN, &mut plain[start..end]);
+            self.undo(kernel, plain, start..end);
+        }
     }
 }

@@ -1,0 +1,99 @@
+//! What a sample would take under each method.
+//!
+//! A *cost* is a number of bits, with [`LOG_SHIFT`] fractional ones.
+
+use crate::bytes::choose::histogram::{Histogram, LOG_SHIFT, log2};
+use crate::symbols::alphabet;
+
+pub(super) const ONE_BIT: u64 = 1 << LOG_SHIFT;
+
+/// An odd number with well-mixed bits: the fraction of the golden ratio.
+pub(super) const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// What each byte of a plane is charged for the time that coding it takes, and storing does not.
+const CODING_CHARGE: u64 = ONE_BIT / 20;
+
+/// What a dictionary takes for each entry besides its bytes, and once for its lists' codes.
+const ENTRY_BITS: u64 = 8;
+const DICTIONARY_BITS: u64 = 800;
+
+/// The cost of a plane of `len` bytes, under a Huffman code if `is_coded`, or else at best.
+#[inline(always)]
+pub(super) fn plane_cost(plane: &Histogram, len: u32, is_coded: bool) -> u64 {
+    let most = plane.0.iter().copied().fold(0, u32::max);
+    if most == len {
+        return 0;
+    }
+    let entropy = (plane.entropy_bits() + plane.chance_bits()) << LOG_SHIFT;
+    if !is_coded {
+        return entropy;
+    }
+    // One bit tells a byte that outnumbers all the others from them, however unevenly it does so.
+    let term = |count: u32| u64::from(count) * u64::from(log2(len) - log2(count));
+    let bit = u64::from(len) * ONE_BIT;
+    let waste = if 2 * most > len {
+        bit.saturating_sub(term(most) + term(len - most))
+    } else {
+        // Among bytes that are about equally likely, a stray takes half of one's code space. Any
+        // other code loses a little to whole lengths.
+        let pairs =
+            plane.0.iter().map(|&count| count * count.saturating_sub(1)).sum::<u32>().max(1);
+        let flat_entropy = u64::from(len) * u64::from(log2(len * (len - 1)) - log2(pairs));
+        let is_flat = entropy < flat_entropy + bit / 6;
+        if is_flat { (u64::from(pairs) * ONE_BIT / u64::from(len)).min(bit / 16) } else { bit / 32 }
+    };
+    (entropy + waste + u64::from(len) * CODING_CHARGE).min(8 * bit)
+}
+
+/// Sets `counts` to how often each value occurs, at its first place, and to 0 elsewhere.
+///
+/// `slots` is a power of two long, and far longer than `values`. Values that collide time after time
+/// count as distinct, which bounds the work.
+#[inline(always)]
+pub(super) fn count_values(values: &[u64], slots: &mut [u16], counts: &mut [u16]) {
+    const MAX_PROBES: usize = 8;
+    slots.fill(u16::MAX);
+    counts.fill(0);
+    let shift = 64 - slots.len().trailing_zeros();
+    for (at, &value) in values.iter().enumerate() {
+        let (home, mut first) = ((value.wrapping_mul(MIXER) >> shift) as usize, at);
+        for probe in home..home + MAX_PROBES {
+            let slot = &mut slots[probe & (slots.len() - 1)];
+            *slot = (*slot).min(at as u16);
+            if values[usize::from(*slot)] == value {
+                first = usize::from(*slot);
+                break;
+            }
+        }
+        counts[first] += 1;
+    }
+}
+
+/// The cost of a dictionary for `total` elements, of which the sample has these `counts` and the
+/// cost `spelling` as planes; or `None` if it would overflow.
+///
+/// A value is taken to be as likely as the rest of the sample makes it. For those seen once that is
+/// never, so their number against that of those seen twice tells how rare they are (Good-Turing).
+#[inline(always)]
+pub(super) fn dictionary_cost(counts: &[u16], total: usize, spelling: u64) -> Option<u64> {
+    let number = |test: fn(u16) -> bool| counts.iter().filter(|&&count| test(count)).count() as u64;
+    let (seen, once, twice) = (number(|n| n > 0), number(|n| n == 1), number(|n| n == 2));
+    let (len, total) = (counts.len() as u64, total as u64);
+    // The values that the sample missed, the elements that have them, and the entries they make.
+    // The rule gives too few if some are rarer than others, the more so the less was seen again.
+    let missed = once * once / (2 * twice + 1) * (len + 2 * once) / len;
+    let rare = (total - len) * once / len;
+    let entries = seen + missed * rare / (missed + rare).max(1);
+    if entries > alphabet::CAPACITY as u64 {
+        return None;
+    }
+    let log = |value: u64| u64::from(log2(value as u32));
+    let rarity = log(len) + log(missed).saturating_sub(log(once));
+    let mut cost = once * rarity.clamp(log(len), log(total));
+    for count in counts.iter().map(|&count| u64::from(count)).filter(|&count| count > 1) {
+        cost += count * (log(len) - log(count - 1)).max(ONE_BIT);
+    }
+    // Sorting the entries saves the bits of their order.
+    let entry = (spelling / len).saturating_sub(log(entries)) + ENTRY_BITS * ONE_BIT;
+    Some(cost + (entries * entry + DICTIONARY_BITS * ONE_BIT) * len / total)
+}
