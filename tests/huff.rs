@@ -14,7 +14,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::PathBuf;
 use std::process::Stdio;
 
-use huffio::{Compressor, EncodeOptions, Layout, Symbols};
+use huffio::{CodeBook, Compressor, EncodeOptions, Layout, Symbols};
 
 use support::{HUFF, stderr, stdout, terminal};
 
@@ -211,6 +211,48 @@ fn rm_removes_only_what_is_safe_in_a_file() {
     assert!(folder.shell("$TOOL --rm stream < a").status.success());
     assert_eq!(folder.names(), ["a", "bad.huf", "link.huf", "stream", "stream.huf"]);
     assert!(folder.read("a") == plain);
+}
+
+#[test]
+fn a_trained_book_serves_in_both_directions() {
+    let (long, short, note) = (data::text(600_000, 9), data::text(999, 10), data::text(150, 11));
+    let folder = HUFF.folder(&[("long", &long), ("short", &short), ("note", &note), ("no", b"")]);
+    folder.succeed("--train long no short -o book");
+    let book = CodeBook::train([&long, &short]);
+    assert_eq!(folder.read("book"), book.to_bytes());
+
+    folder.succeed("--book book --rm note");
+    let options = EncodeOptions::default().code_book(&book).unwrap();
+    assert_eq!(folder.read("note.huf"), Compressor::new(options).compress(&note).unwrap());
+    assert!(folder.read("note.huf").len() < huffio::compress(&note).len());
+
+    assert!(folder.shell("echo 0123 | $TOOL --train -c > other").status.success());
+    for args in ["-d", "-t", "-lt", "-d --book other"] {
+        folder.refuses(&format!("$TOOL {args} note.huf"), "book");
+    }
+    folder.succeed("-t --book book note.huf");
+    assert!(stdout(&folder.succeed("-l --book book note.huf")).contains(" 150 "));
+    folder.succeed("-d --book book note.huf");
+    assert_eq!(folder.read("note"), note);
+}
+
+#[test]
+fn training_and_books_refuse_what_is_wrong() {
+    let words = CodeBook::from_samples(["a", "b"]).unwrap().to_bytes();
+    let folder = HUFF.folder(&[("a", b"text"), ("words", &words)]);
+    folder.succeed("--train a -o book");
+    folder.fail("--train a", "-o BOOK");
+    for (args, message) in [
+        ("--train a absent a -o new", "cannot open absent"),
+        ("--train a -o book", "already exists"),
+        ("--train words a -fo a", "is the input file"),
+        ("--book book a -fo book", "is the input file"),
+        ("--book absent a", "cannot open absent"),
+        ("--book words a", "another type of symbol"),
+        ("--book /dev/zero a", "not a saved code book"),
+    ] {
+        folder.refuses(&format!("$TOOL {args}"), message);
+    }
 }
 
 #[test]

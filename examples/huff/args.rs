@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use huffio::{DecodeOptions, EncodeOptions, Layout, Symbols};
 
@@ -34,6 +35,14 @@ pub struct Args {
     /// List the sizes of compressed files
     #[arg(short, long, conflicts_with_all = ["output", "stdout"])]
     list: bool,
+
+    /// Make a code book from the files, which are samples. -o names it
+    #[arg(long, conflicts_with_all = ["encode", "decode", "test", "list", "book", "rm"])]
+    train: bool,
+
+    /// Code with this book from --train. Restoring needs the same one
+    #[arg(long)]
+    pub book: Option<PathBuf>,
 
     /// Write to this file; `-` is standard output
     #[arg(short, long, value_name = "FILE")]
@@ -86,6 +95,7 @@ pub enum Mode {
     Decode,
     Test,
     List,
+    Train,
 }
 
 impl Args {
@@ -94,9 +104,12 @@ impl Args {
         let mut command = Self::command().args(LEVELS.map(level_flag));
         let matches = command.get_matches_mut();
         let mut args = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        if args.output.is_some() && args.files.len() > 1 {
+        if args.train && args.output.is_none() && !args.stdout {
+            let message = "--train needs a name for the book: -o BOOK";
+            command.error(ErrorKind::MissingRequiredArgument, message).exit();
+        } else if !args.train && args.output.is_some() && args.files.len() > 1 {
             let message = "-o takes one input file; -c joins several on standard output";
-            command.error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+            command.error(ErrorKind::ArgumentConflict, message).exit();
         }
         if HIGH_LEVELS.iter().any(|level| matches.get_flag(level)) {
             args.symbols.get_or_insert(Symbols::Auto);
@@ -109,6 +122,7 @@ impl Args {
 
     pub fn mode(&self) -> Mode {
         match self {
+            Self { train: true, .. } => Mode::Train,
             Self { list: true, .. } => Mode::List,
             Self { test: true, .. } => Mode::Test,
             Self { decode: true, .. } => Mode::Decode,

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use huffio::{DecodeOptions, Decoder, EncodeOptions};
 
 use crate::args::{Args, Mode};
+use crate::book;
 use crate::files::{Identity, Input, Output, Target, named, say};
 use crate::list::Sizes;
 use crate::reader::{Reader, pump};
@@ -30,8 +31,34 @@ impl<'a> Job<'a> {
             Some(path) => Identity::of_path(path),
             None => Input::open(None).ok()?.identity(),
         };
-        let inputs = args.files.iter().map(|file| named(file)).filter_map(identity).collect();
-        Ok(Self { args, encode: args.encode_options(), decode: args.decode_options(), inputs })
+        let sources = args.files.iter().map(|file| named(file));
+        let inputs = sources.chain(args.book.as_deref().map(Some)).filter_map(identity).collect();
+        let (mut encode, mut decode) = (args.encode_options(), args.decode_options());
+        if let Some(path) = &args.book {
+            let book = book::load(&Input::open(Some(path))?)?;
+            let context = || path.display().to_string();
+            encode = encode.code_book(&book).with_context(context)?;
+            decode = decode.code_book(&book).with_context(context)?;
+        }
+        Ok(Self { args, encode, decode, inputs })
+    }
+
+    /// Writes a book that is trained on all of `sources`, or none if one cannot be read.
+    pub fn train<'p>(&self, sources: impl Iterator<Item = Option<&'p Path>>) -> Result<()> {
+        let mut output = self.create(&self.target(None)?, false)?;
+        let (book, read) = book::train(sources.map(|source| {
+            let input = Input::open(source)?;
+            output.made_from(&input).map(|()| input)
+        }))?;
+        output.write_all(&book.to_bytes())?;
+        let (to, is_new_file) = (output.name.clone(), output.is_new_file());
+        output.commit()?;
+        if read == 0 {
+            self.warn("the samples are empty, so the book will save nothing");
+        } else if self.reports(is_new_file) {
+            say(format_args!("{to}: trained on {read} bytes"));
+        }
+        Ok(())
     }
 
     /// Where the result of `source` goes.
@@ -83,7 +110,7 @@ impl<'a> Job<'a> {
 
         let (to, is_new_file) = (output.name.clone(), output.is_new_file());
         self.commit(&input, output)?;
-        if self.args.verbose || is_new_file && !self.args.quiet {
+        if self.reports(is_new_file) {
             let (plain, coded) = if encodes { (read, written) } else { (written, read) };
             let ratio = Sizes { plain, coded }.ratio();
             let speed = plain as f64 / 1e6 / started.elapsed().as_secs_f64();
@@ -154,6 +181,10 @@ impl<'a> Job<'a> {
         let decoder = Decoder::with_options(&mut reader, self.decode.clone());
         let plain = pump(decoder, &input.name, |_| Ok(()))?;
         Ok(Sizes { plain, coded: reader.progress.done })
+    }
+
+    fn reports(&self, is_new_file: bool) -> bool {
+        self.args.verbose || is_new_file && !self.args.quiet
     }
 
     fn warn(&self, warning: impl Display) {

@@ -1,6 +1,7 @@
 //! `huff`: compresses and restores files, with gzip's habits. The manual is `docs/huff.md`.
 
 mod args;
+mod book;
 #[path = "../files/mod.rs"]
 mod files;
 mod job;
@@ -36,6 +37,7 @@ fn run(args: &Args, fail: &mut impl FnMut(anyhow::Error)) -> Result<()> {
     let sources = args.files.iter().map(|file| named(file));
     match args.mode() {
         Mode::Encode | Mode::Decode => return convert_all(&job, sources, fail),
+        Mode::Train => job.train(sources)?,
         Mode::Test => sources.for_each(|source| job.test(source).unwrap_or_else(&mut *fail)),
         Mode::List => {
             let rows = sources.filter_map(|source| job.sizes(source).map_err(&mut *fail).ok());
