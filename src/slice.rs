@@ -113,7 +113,7 @@ impl Compressor {
     ///
     /// # Errors
     ///
-    /// [`Error::ZeroWidth`] if the options name a symbol width of 0.
+    /// [`Error::ZeroWidth`] or [`Error::InvalidWidth`] if the symbols cannot have their width.
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>, Error> {
         self.options.symbols.check()?;
         Ok(self.compress_to_vec(src))
@@ -126,8 +126,8 @@ impl Compressor {
     ///
     /// # Errors
     ///
-    /// [`Error::BufferTooSmall`] if the frame does not fit, and [`Error::ZeroWidth`] if the options
-    /// name a symbol width of 0.
+    /// [`Error::BufferTooSmall`] if the frame does not fit, and those of
+    /// [`compress`](Self::compress).
     pub fn compress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize, Error> {
         self.options.symbols.check()?;
         self.write_frame(src, dst).map_err(|Full| Error::BufferTooSmall {

@@ -313,6 +313,8 @@ fn repeat(error: &Error) -> Error {
         Error::Truncated { offset } => Error::Truncated { offset },
         Error::Damaged { offset, cause } => Error::Damaged { offset, cause },
         Error::ChecksumMismatch { offset } => Error::ChecksumMismatch { offset },
+        Error::MissingBook { offset } => Error::MissingBook { offset },
+        Error::WrongBook { offset } => Error::WrongBook { offset },
         Error::TrailingBytes { offset } => Error::TrailingBytes { offset },
         Error::OutputLimit { limit } => Error::OutputLimit { limit },
         _ => Error::Io(io::Error::new(io::ErrorKind::InvalidData, alloc::format!("{error}"))),

@@ -34,8 +34,8 @@ impl<R: Read> Encoder<R> {
         Self::with_options(reader, EncodeOptions::default())
     }
 
-    /// Makes an encoder. If the options name a symbol width of 0, every read fails with
-    /// `InvalidInput`.
+    /// Makes an encoder. If the options name a symbol width that is not valid, every read fails
+    /// with `InvalidInput`.
     pub fn with_options(reader: R, options: EncodeOptions) -> Self {
         Self { source: Source::new(reader), encoding: Encoding::new(options) }
     }

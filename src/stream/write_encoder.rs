@@ -39,8 +39,8 @@ impl<W: Write> Encoder<W> {
         Self::with_options(writer, EncodeOptions::default())
     }
 
-    /// Makes an encoder. If the options name a symbol width of 0, every use of it fails with
-    /// `InvalidInput`.
+    /// Makes an encoder. If the options name a symbol width that is not valid, every use of it
+    /// fails with `InvalidInput`.
     pub fn with_options(writer: W, options: EncodeOptions) -> Self {
         Self { sink: Sink::new(writer), encoding: Encoding::new(options) }
     }

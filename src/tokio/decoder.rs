@@ -2,7 +2,7 @@
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::{fmt, io};
+use std::{fmt, io, mem};
 
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
@@ -90,6 +90,15 @@ impl<R> Decoder<R> {
     /// reader stands at the first byte after the frame.
     pub fn into_inner(self) -> R {
         self.reader
+    }
+
+    /// Drops what is buffered and any error, starts a new stream from `reader`, and returns the old
+    /// reader.
+    ///
+    /// The options and the memory are kept, and the totals go back to 0.
+    pub fn reset(&mut self, reader: R) -> R {
+        self.decoding.reset();
+        mem::replace(&mut self.reader, reader)
     }
 
     /// The number of compressed bytes that have been decoded. More may have been read.

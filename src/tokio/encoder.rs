@@ -2,7 +2,7 @@
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::{fmt, io};
+use std::{fmt, io, mem};
 
 use tokio::io::AsyncWrite;
 
@@ -76,6 +76,15 @@ impl<W> Encoder<W> {
     /// frame unfinished.
     pub fn into_inner(self) -> W {
         self.writer
+    }
+
+    /// Starts a new frame on `writer`, and returns the old writer.
+    ///
+    /// The options and the memory are kept, and the totals go back to 0. Before `shutdown`, this
+    /// drops what is buffered and leaves the old frame unfinished.
+    pub fn reset(&mut self, writer: W) -> W {
+        self.encoding.reset();
+        mem::replace(&mut self.writer, writer)
     }
 
     /// The number of plain bytes that writes have taken.

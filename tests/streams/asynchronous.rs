@@ -11,6 +11,7 @@ use huffio::{EncodeOptions, Error, Symbols};
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf, duplex};
 use tokio::net::{TcpListener, TcpStream};
 
+use crate::books::{other_book, with_book};
 use crate::data::{mixed, text};
 use crate::support::*;
 
@@ -161,6 +162,55 @@ fn errors_and_options_are_those_of_the_other_adapters() {
         assert_eq!(error.kind(), ErrorKind::InvalidInput);
         let error = Encoder::new(io::Cursor::new(&mut [0; 4][..])).shutdown().await.unwrap_err();
         assert_eq!(error.kind(), ErrorKind::WriteZero);
+    });
+}
+
+#[test]
+fn a_book_serves_both_ends_and_outlasts_a_reset() {
+    let ((encode, decode), plain) = (with_book(), text(1000, 5));
+    let frame = compress_flushed(plain.chunks(100), &encode);
+    block_on(async {
+        let mut encoder = Encoder::with_options(Vec::new(), encode);
+        for _ in 0..2 {
+            for line in plain.chunks(100) {
+                encoder.write_all(line).await.unwrap();
+                encoder.flush().await.unwrap();
+            }
+            encoder.shutdown().await.unwrap();
+            assert!(encoder.reset(Vec::new()) == frame);
+        }
+        let mut decoder = Decoder::with_options(&frame[..], decode);
+        for _ in 0..2 {
+            let mut received = Vec::new();
+            decoder.read_to_end(&mut received).await.unwrap();
+            assert!(received == plain && decoder.reset(&frame).is_empty());
+        }
+
+        let mut without = Decoder::new(&frame[..]);
+        let mut wrong = Decoder::with_options(&frame[..], other_book());
+        for _ in 0..2 {
+            let errors = (without.read_u8().await.unwrap_err(), wrong.read_u8().await.unwrap_err());
+            assert!(matches!(inner(errors.0), Error::MissingBook { .. }));
+            assert!(matches!(inner(errors.1), Error::WrongBook { .. }));
+        }
+    });
+}
+
+#[test]
+fn a_reset_before_shutdown_leaves_a_cut_and_a_clean_start() {
+    block_on(async {
+        let mut encoder = Encoder::new(Vec::new());
+        encoder.write_all(b"dropped").await.unwrap();
+        let cut = encoder.reset(Vec::new());
+        encoder.write_all(b"kept").await.unwrap();
+        encoder.shutdown().await.unwrap();
+        let frame = huffio::compress(b"kept");
+        assert_eq!((encoder.total_in(), encoder.total_out()), (4, frame.len() as u64));
+
+        let mut decoder = Decoder::new(&cut[..]);
+        assert!(matches!(inner(decoder.read_u8().await.unwrap_err()), Error::Truncated { .. }));
+        decoder.reset(encoder.get_ref());
+        assert_eq!(decoder.fill_buf().await.unwrap(), b"kept");
     });
 }
 

@@ -28,7 +28,7 @@ fn small_frames() -> BTreeSet<(Vec<u8>, Vec<u8>)> {
         .flat_map(|options| inputs.clone().map(|plain| (compress(&plain, &options), plain)))
         .collect();
     let kinds: BTreeSet<_> = frames.iter().map(|(frame, _)| frame[4] >> 4).collect();
-    assert!(kinds.is_superset(&[1, 2, 3, 4].into()), "{kinds:?}");
+    assert!(kinds.is_superset(&[1, 2, 3, 4, 8].into()), "{kinds:?}");
     frames
 }
 
@@ -41,6 +41,11 @@ fn every_proper_prefix_is_truncated() {
     for (frame, _) in small_frames() {
         for len in 0..frame.len() {
             let error = error_of(&frame[..len]);
+            if len == 5 && frame[4] >> 4 == 8 {
+                // The format keeps the error that 0.1.0 gives for a lone extended tag.
+                assert!(matches!(error, Error::UnknownBlockKind { .. }));
+                continue;
+            }
             assert!(matches!(error, Error::Truncated { offset, .. } if offset == len as u64));
         }
     }

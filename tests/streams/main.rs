@@ -4,6 +4,7 @@
 
 #[cfg(all(feature = "tokio", not(target_family = "wasm")))]
 mod asynchronous;
+mod books;
 mod corpus;
 mod damage;
 mod data;

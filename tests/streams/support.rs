@@ -16,8 +16,9 @@ pub const THREADS_DELAY: usize = 512 * KIB;
 
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 
-pub const SYMBOLS: [Symbols; 9] = [
+pub const SYMBOLS: [Symbols; 10] = [
     Symbols::Bytes,
+    Symbols::Numbers(2),
     Symbols::Planes(2),
     Symbols::Planes(3),
     Symbols::Tuples(2),
