@@ -13,8 +13,8 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, PoisonError};
 
 use huffio::{
-    Compressor, DecodeOptions, Decoder, Decompressor, EncodeOptions, Encoder, Error, Layout,
-    Symbols, read, write,
+    CodeBook, Compressor, DecodeOptions, Decoder, Decompressor, EncodeOptions, Encoder, Error,
+    Layout, Symbols, raw, read, write,
 };
 
 const MIB: usize = 1 << 20;
@@ -36,6 +36,8 @@ fn memory_is_bounded() {
     default_streams_hold_8_mib();
     a_small_stream_holds_little();
     stated_sizes_drive_no_allocation();
+    a_page_is_decoded_in_24_kib();
+    warm_raw_coders_allocate_nothing();
     warm_slice_coders_allocate_nothing();
     an_adapter_that_is_reset_allocates_nothing();
     a_decoder_holds_64_mib(&[Symbols::Bytes]);
@@ -134,6 +136,42 @@ fn stated_sizes_drive_no_allocation() {
     assert_holds_at_most(MIB, "an output that the allocator refuses", || {
         assert!(matches!(huffio::decompress(&whole), Err(Error::OutOfMemory { .. })));
     });
+}
+
+fn a_page_is_decoded_in_24_kib() {
+    for layout in [Layout::Pivot, Layout::Table] {
+        let frame = compress(&data::text(4096, 1), EncodeOptions::default().layout(layout));
+        assert_holds_at_most(24 << 10, "a slice", || drop(huffio::decompress(&frame).unwrap()));
+        assert_holds_at_most(24 << 10, "a stream", || {
+            io::copy(&mut Decoder::new(&frame[..]), &mut io::sink()).unwrap();
+        });
+    }
+}
+
+fn warm_raw_coders_allocate_nothing() {
+    const LEN: usize = 40_000;
+    let inputs = [data::text(LEN, 1), data::noise(LEN, 2), data::mixed(LEN, 4000, 3), vec![0; LEN]];
+    let (mut block, mut restored) = (vec![0; raw::max_compressed_len(LEN)], vec![0; LEN]);
+    let book = CodeBook::train(&inputs[..1]);
+    let options = EncodeOptions::default;
+    let symbols = [Symbols::Bytes, Symbols::Planes(2), Symbols::Numbers(4), Symbols::Words];
+    let all = symbols.map(|symbols| options().symbols(symbols));
+    for options in all.into_iter().chain([options().code_book(&book).unwrap()]) {
+        let what = format!("{options:?}");
+        let mut compressor = raw::Compressor::new(options);
+        let mut decompressor =
+            raw::Decompressor::new(DecodeOptions::default().code_book(&book).unwrap());
+        let mut round_trip = |plain: &[u8]| {
+            let len = compressor.compress_into(plain, &mut block).unwrap();
+            decompressor.decompress_into(&block[..len], &mut restored[..plain.len()]).unwrap();
+        };
+        round_trip(&inputs[0]);
+        assert_holds_at_most(0, &what, || {
+            for plain in &inputs {
+                [LEN, 4096, 100, 0].into_iter().for_each(|len| round_trip(&plain[..len]));
+            }
+        });
+    }
 }
 
 fn warm_slice_coders_allocate_nothing() {

@@ -22,6 +22,8 @@ fn main() -> io::Result<()> {
         "round_trip",
         recipes.iter().map(|recipe| [&rng.bytes(2), &string(rng, 16), &recipe[..]].concat()),
     )?;
+    let raw_seeds = raw_blocks(rng, &recipes);
+    save("raw", raw_seeds.into_iter())?;
     let both = [streams, recipes].into_iter().zip(0..);
     save(
         "kernels",
@@ -79,6 +81,23 @@ fn streams(rng: &mut Rng, recipes: &Seeds) -> Seeds {
     seeds.extend(
         recipes.iter().step_by(2).map(|recipe| [&[Form::Encoded as u8, 0], &recipe[..]].concat()),
     );
+    seeds
+}
+
+/// Recipes, and blocks from the writer of unusual payloads.
+fn raw_blocks(rng: &mut Rng, recipes: &Seeds) -> Seeds {
+    let mut seeds = Seeds::new();
+    for recipe in recipes {
+        let front = [vec![1], rng.bytes(4), string(rng, 8), vec![0]].concat();
+        seeds.push([front, recipe.clone()].concat());
+    }
+    for scale in [10, 100, 600, 2500].repeat(3) {
+        for kind in CODED_KINDS {
+            let block = block(rng, kind, scale);
+            let front = [vec![0], rng.bytes(1), size(block.plain.len()), vec![0; 9]].concat();
+            seeds.push([front, vec![kind as u8], block.payload].concat());
+        }
+    }
     seeds
 }
 

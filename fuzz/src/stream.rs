@@ -65,7 +65,7 @@ pub fn stream(input: &mut Input) -> Option<Vec<u8>> {
 }
 
 /// Each edit is a place, and a byte to XOR there.
-fn edited(mut stream: Vec<u8>, edits: &[u8]) -> Vec<u8> {
+pub fn edited(mut stream: Vec<u8>, edits: &[u8]) -> Vec<u8> {
     let mut edits = Input(edits);
     while !edits.is_empty() {
         let at = edits.size() % stream.len();

@@ -6,7 +6,9 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use crate::data::{mixed, noise, text};
-use crate::support::{KIB, LAYOUTS, draws, round_trip, worst_len, zipf};
+use crate::support::{
+    KIB, LAYOUTS, draws, round_trip, round_trip_with, text_book, under, worst_len, zipf,
+};
 
 #[test]
 fn empty_one_byte_one_value_and_all_values() {
@@ -82,7 +84,15 @@ fn every_processor_writes_the_same_bytes() {
             digest.update(&round_trip(&plain, &options.block_size(block_size)));
         }
     }
-    assert_eq!(digest.sum(), 3_891_520_967);
+    let (encoding, decoding) = under(&text_book());
+    for block_size in [300, 5000] {
+        digest.update(&round_trip_with(
+            &plain,
+            &encoding.clone().block_size(block_size),
+            &decoding,
+        ));
+    }
+    assert_eq!(digest.sum(), 1_402_730_141);
 }
 
 /// A stretch of draws from a random alphabet, whose weights span up to 24 bits.

@@ -1,14 +1,18 @@
 //! The check that every test here goes through, and data to feed it.
 
-use huffio::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel, Layout};
+use huffio::{CodeBook, Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel, Layout};
 
-use crate::data::noise;
+use crate::data::{noise, text};
 
 pub const KIB: usize = 1 << 10;
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 
 /// The frame that every kernel writes for `plain`, and that every kernel restores.
 pub fn round_trip(plain: &[u8], options: &EncodeOptions) -> Vec<u8> {
+    round_trip_with(plain, options, &DecodeOptions::default())
+}
+
+pub fn round_trip_with(plain: &[u8], options: &EncodeOptions, decoding: &DecodeOptions) -> Vec<u8> {
     let mut frames = Kernel::available().map(|kernel| {
         (kernel, Compressor::new(options.clone().kernel(kernel)).compress(plain).unwrap())
     });
@@ -19,11 +23,22 @@ pub fn round_trip(plain: &[u8], options: &EncodeOptions) -> Vec<u8> {
     assert!(frame.len() <= huffio::max_compressed_len(plain.len()));
     for kernel in Kernel::available() {
         let mut restored = vec![0xA5; plain.len()];
-        let mut decompressor = Decompressor::new(DecodeOptions::default().kernel(kernel));
+        let mut decompressor = Decompressor::new(decoding.clone().kernel(kernel));
         assert_eq!(decompressor.decompress_into(&frame, &mut restored).unwrap(), plain.len());
         assert!(restored == plain, "{kernel} lost data of {} with {options:?}", plain.len());
     }
     frame
+}
+
+/// A book that suits [`text`].
+pub fn text_book() -> CodeBook<u8> {
+    CodeBook::train([text(50 * KIB, 77)])
+}
+
+/// The options for both sides.
+pub fn under(book: &CodeBook<u8>) -> (EncodeOptions, DecodeOptions) {
+    let encoding = EncodeOptions::default().code_book(book).unwrap();
+    (encoding, DecodeOptions::default().code_book(book).unwrap())
 }
 
 /// The longest frame of any layout, after a round trip in each.

@@ -1,85 +1,73 @@
-//! Draws size against speed, for encoding and for decoding.
+//! Draws the mean speeds as labelled bars from zero, for encoding and for decoding.
 
 use std::path::Path;
 
+use huffio::Kernel;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::report::{Figures, Report};
 
-/// The codec that is drawn as a limit, and not as a point.
-const LIMIT: &str = "memcpy";
+const WIDTH: u32 = 760;
+const ROW_HEIGHT: i32 = 28;
+/// Where the bars start, and the length of the longest.
+const ZERO: i32 = 210;
+const LONGEST: f64 = 450.0;
 
-/// Writes an SVG chart of the geometric means. The codecs on small pieces are left out.
+/// Writes an SVG chart of huffio's default and its two peers.
 pub fn draw(report: &Report, path: &Path) -> anyhow::Result<()> {
-    let root = SVGBackend::new(path, (980, 520)).into_drawing_area();
+    let (ours, theirs) = (RGBColor(0, 90, 180), RGBColor(150, 150, 150));
+    let default = format!("huffio-{}", Kernel::default());
+    let mut bars = Vec::new();
+    for (codec, label, colour) in [
+        (&default[..], "huffio, with a checksum", ours),
+        ("pivco/128K", "OpenZL's port of PivCo", theirs),
+        ("huff0/128K", "Zstandard's Huff0", theirs),
+    ] {
+        let found = report.means().find(|&(name, _)| name == codec);
+        let (_, figures) = found.ok_or_else(|| anyhow::anyhow!("the chart needs {codec}"))?;
+        bars.push(Bar { label, colour, figures });
+    }
+
+    let panel_height = ROW_HEIGHT as u32 * (bars.len() as u32 + 1) + 14;
+    let root = SVGBackend::new(path, (WIDTH, 2 * panel_height)).into_drawing_area();
     root.fill(&WHITE)?;
-    let (left, right) = root.split_horizontally(490);
-    panel(report, &left, "Encoding", |figures| figures.encode)?;
-    panel(report, &right, "Decoding", |figures| figures.decode)?;
+    let (top, bottom) = root.split_vertically(panel_height);
+    panel(&top, "Encoding", &bars, |figures| figures.encode)?;
+    panel(&bottom, "Decoding", &bars, |figures| figures.decode)?;
     Ok(root.present()?)
 }
 
+struct Bar {
+    label: &'static str,
+    colour: RGBColor,
+    figures: Figures,
+}
+
+/// Both panels have one scale.
 fn panel(
-    report: &Report,
     area: &DrawingArea<SVGBackend<'_>, Shift>,
     title: &str,
+    bars: &[Bar],
     speed: fn(Figures) -> f64,
 ) -> anyhow::Result<()> {
-    let point = |(name, figures): (_, Figures)| (name, (speed(figures) / 1000.0, figures.percent));
-    let (limit, mut points): (Vec<_>, Vec<_>) = report
-        .means()
-        .filter(|(name, _)| !name.ends_with("/4K"))
-        .map(point)
-        .partition(|&(name, _)| name == LIMIT);
-    anyhow::ensure!(!points.is_empty(), "there is no codec to draw");
-    points.sort_by(|(_, a), (_, b)| a.0.total_cmp(&b.0));
-    let fastest = points.iter().chain(&limit).map(|(_, at)| at.0).fold(0.0, f64::max);
-    let speeds = points[0].1.0 / 2.0..fastest * 1.5;
-    let mut ticks = vec![0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0];
-    ticks.retain(|tick| speeds.contains(tick));
-    let sizes = || points.iter().map(|(_, at)| at.1);
-    let (low, high) = (sizes().fold(f64::MAX, f64::min), sizes().fold(0.0, f64::max));
-    let margin = (high - low).max(0.1) / 4.0;
-
-    let mut chart = ChartBuilder::on(area)
-        .caption(format!("{title}: lower and further right is better"), ("sans-serif", 18))
-        .margin(12)
-        .x_label_area_size(42)
-        .y_label_area_size(56)
-        .build_cartesian_2d(
-            speeds.log_scale().with_key_points(ticks),
-            low - margin..high + margin,
-        )?;
-    chart
-        .configure_mesh()
-        .light_line_style(WHITE.mix(0.0))
-        .bold_line_style(BLACK.mix(0.08))
-        .label_style(("sans-serif", 14))
-        .x_labels(8)
-        .x_label_formatter(&|speed| format!("{speed}"))
-        .x_desc("GB/s")
-        .y_desc("Size, % of the original")
-        .draw()?;
-
-    for (name, (speed, _)) in limit {
-        let (top, bottom) = ((speed, high + margin), (speed, low - margin));
-        chart.draw_series([PathElement::new([top, bottom], BLACK.mix(0.5))])?;
-        chart.draw_series([
-            EmptyElement::at(top) + Text::new(name.to_owned(), (-54, 6), ("sans-serif", 14))
-        ])?;
-    }
-    for (index, &(name, at)) in points.iter().enumerate() {
-        let is_ours = !name.starts_with("huff0") && !name.starts_with("pivco");
-        let colour = if is_ours { RGBColor(0, 90, 180) } else { RGBColor(200, 90, 0) };
-        // Codecs of nearly one size take turns above and below their row.
-        let row = points[..index].iter().filter(|(_, other)| (other.1 - at.1).abs() < margin / 6.0);
-        let lift = if row.count() % 2 == 0 { 9 } else { -19 };
-        let font = ("sans-serif", 14).into_font().color(&colour);
-        let label = Text::new(name.to_owned(), (-3 * name.len() as i32, lift), font);
-        chart.draw_series([EmptyElement::at(at)
-            + Circle::new((0, 0), 4, colour.filled())
-            + label])?;
+    let fastest = bars.iter().map(|bar| bar.figures.encode.max(bar.figures.decode));
+    let scale = LONGEST / fastest.fold(0.0, f64::max);
+    let font = ("sans-serif", 18).into_font();
+    area.draw(&Text::new(title.to_owned(), (12, 10), font.style(FontStyle::Bold)))?;
+    for (bar, row) in bars.iter().zip(1..) {
+        let (top, speed) = (6 + row * ROW_HEIGHT, speed(bar.figures));
+        let end = ZERO + (speed * scale) as i32;
+        area.draw(&Text::new(bar.label, (12, top + 4), font.clone()))?;
+        area.draw(&Rectangle::new(
+            [(ZERO, top), (end, top + ROW_HEIGHT - 8)],
+            bar.colour.filled(),
+        ))?;
+        area.draw(&Text::new(
+            format!("{:.1} GB/s", speed / 1000.0),
+            (end + 8, top + 4),
+            font.clone(),
+        ))?;
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Zstandard's Huffman coder, with its BMI2 assembly decoder where the CPU has it.
 
-use crate::{Codec, read_blocks, write_blocks};
+use crate::{Codec, label, read_blocks, write_blocks};
 use std::ffi::{c_int, c_uint};
 
 unsafe extern "C" {
@@ -31,7 +31,7 @@ unsafe extern "C" {
 }
 
 pub(crate) const WORK_BYTES: usize = 16 << 10;
-const DECODE_TABLE_LOG: u32 = 12;
+pub(crate) const DECODE_TABLE_LOG: u32 = 12;
 
 /// `HUF_flags_bmi2`, where it is safe to set.
 pub(crate) fn flags() -> c_int {
@@ -58,7 +58,7 @@ impl Huff0 {
 
 impl Codec for Huff0 {
     fn name(&self) -> String {
-        format!("huff0/{}K", self.block >> 10)
+        format!("huff0/{}", label(self.block))
     }
 
     fn compress(&mut self, src: &[u8], dst: &mut [u8]) -> usize {

@@ -4,13 +4,15 @@
 //! read the code, build tables, decode. Neither computes a checksum.
 
 mod huff0;
+mod huff0_reused;
 mod memcpy;
 mod ours;
 mod pivco;
 
 pub use huff0::Huff0;
+pub use huff0_reused::Huff0Reused;
 pub use memcpy::Memcpy;
-pub use ours::Huffio;
+pub use ours::{Huffio, HuffioRaw};
 pub use pivco::Pivco;
 
 // Linked for their C symbols only.
@@ -67,8 +69,13 @@ pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
     (logs.iter().sum::<f64>() / logs.len() as f64).exp()
 }
 
-/// Bytes in front of each peer block: its payload length, little endian.
-const PREFIX: usize = 3;
+/// A block's length in a codec's name: `4K`, or `256`.
+fn label(len: usize) -> String {
+    if len < 1 << 10 { len.to_string() } else { format!("{}K", len >> 10) }
+}
+
+/// Bytes in front of each bare block: its payload length, little endian.
+pub const PREFIX: usize = 3;
 
 /// Frames `src` as blocks. `code` returns `None` to have a block stored as it is.
 fn write_blocks(
@@ -98,13 +105,19 @@ fn read_blocks(
     mut decode: impl FnMut(&[u8], &mut [u8]),
 ) {
     for chunk in dst.chunks_mut(block) {
-        let len = u32::from_le_bytes([src[0], src[1], src[2], 0]) as usize;
-        let payload;
-        (payload, src) = src[PREFIX..].split_at(len);
-        match payload {
-            stored if len == chunk.len() => chunk.copy_from_slice(stored),
+        match next_block(&mut src) {
+            stored if stored.len() == chunk.len() => chunk.copy_from_slice(stored),
             [byte] => chunk.fill(*byte),
             coded => decode(coded, chunk),
         }
     }
+}
+
+/// Takes a length and its payload from the front of `src`.
+#[inline]
+pub fn next_block<'a>(src: &mut &'a [u8]) -> &'a [u8] {
+    let len = u32::from_le_bytes([src[0], src[1], src[2], 0]) as usize;
+    let payload;
+    (payload, *src) = src[PREFIX..].split_at(len);
+    payload
 }

@@ -1,7 +1,7 @@
 //! Who races, and which pairs are compared.
 
-use huffio::{EncodeOptions, Kernel, Layout, Symbols};
-use peers::{Codec, Huff0, Huffio, Memcpy, Pivco};
+use huffio::{DecodeOptions, EncodeOptions, Kernel, Layout, Symbols};
+use peers::{Codec, Huff0, Huffio, HuffioRaw, Memcpy, Pivco};
 
 use crate::general::{Lz4, Zlib, Zstd};
 
@@ -29,7 +29,7 @@ impl Lineup {
         lineup.add(Pivco::new(LARGE), &[]);
         for kernel in Kernel::available() {
             let peers: &[&str] = match kernel.name() {
-                "portable" => &["huff0/128K"],
+                "portable" | "sse4" => &["huff0/128K"],
                 #[cfg(target_arch = "x86_64")]
                 "avx2" if kernel != best => {
                     lineup.add(Pivco::avx2(LARGE), &[]);
@@ -39,6 +39,8 @@ impl Lineup {
             };
             lineup.add(Huffio::new(&format!("huffio-{kernel}"), options(), kernel), peers);
         }
+        let raw = HuffioRaw::new("huffio-raw", LARGE, (options(), DecodeOptions::default()));
+        lineup.add(raw, &["huff0/128K", "pivco/128K"]);
         let table = || options().layout(Layout::Table);
         lineup.add(Huffio::new("huffio-table", table(), best), &["huff0/128K"]);
         if let Some(portable) = Kernel::available().last() {

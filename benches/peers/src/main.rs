@@ -25,7 +25,7 @@ struct Args {
     /// Race the kinds of symbol against zlib, zstd and LZ4, in place of the Huffman coders
     #[arg(long)]
     symbols: bool,
-    /// Draw size against speed to this SVG file
+    /// Draw the mean speeds to this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
     /// Race only the codecs with these names
@@ -49,9 +49,13 @@ fn main() -> anyhow::Result<()> {
             std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
         ensure!(!data.is_empty(), "{} is empty, so there is nothing to time", path.display());
         let scores = peers::race(&mut codecs, &data, Duration::from_millis(args.millis));
-        report.add(&path.file_name().unwrap_or_default().to_string_lossy(), data.len(), &scores);
+        report.add(&path.file_name().unwrap_or_default().to_string_lossy(), &data, &scores);
     }
     report.print_files();
+    if !report.has_means() {
+        ensure!(args.chart.is_none(), "no file compresses, so there are no means to draw");
+        return Ok(());
+    }
     report.print_ratios(&pairs);
     args.chart.map_or(Ok(()), |path| chart::draw(&report, &path))
 }

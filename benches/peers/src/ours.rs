@@ -1,8 +1,8 @@
-//! huffio through its public slice API, checksum and all.
+//! huffio through its public API: frames, checksum and all, and raw blocks.
 
-use huffio::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel};
+use huffio::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel, raw};
 
-use crate::Codec;
+use crate::{Codec, PREFIX, label};
 
 /// One setting of huffio.
 pub struct Huffio {
@@ -53,6 +53,49 @@ impl Codec for Huffio {
         for (piece, &end) in dst.chunks_mut(self.piece_len).zip(&self.frame_ends) {
             self.decompressor.decompress_into(&src[start..end], piece).expect("a sound frame");
             start = end;
+        }
+    }
+}
+
+/// Raw blocks, each behind its length as the peers' blocks are.
+pub struct HuffioRaw {
+    name: String,
+    block: usize,
+    compressor: raw::Compressor,
+    decompressor: raw::Decompressor,
+}
+
+impl HuffioRaw {
+    pub fn new(name: &str, block: usize, options: (EncodeOptions, DecodeOptions)) -> Self {
+        Self {
+            name: format!("{name}/{}", label(block)),
+            block,
+            compressor: raw::Compressor::new(options.0),
+            decompressor: raw::Decompressor::new(options.1),
+        }
+    }
+}
+
+impl Codec for HuffioRaw {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn compress(&mut self, src: &[u8], dst: &mut [u8]) -> usize {
+        let mut at = 0;
+        for piece in src.chunks(self.block) {
+            let (prefix, body) = dst[at..].split_at_mut(PREFIX);
+            let len = self.compressor.compress_into(piece, body).expect("room for the block");
+            prefix.copy_from_slice(&len.to_le_bytes()[..PREFIX]);
+            at += PREFIX + len;
+        }
+        at
+    }
+
+    fn decompress(&mut self, mut src: &[u8], dst: &mut [u8]) {
+        for piece in dst.chunks_mut(self.block) {
+            let block = crate::next_block(&mut src);
+            self.decompressor.decompress_into(block, piece).expect("a sound block");
         }
     }
 }

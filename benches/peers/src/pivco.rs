@@ -1,7 +1,7 @@
-//! OpenZL's PivCo-Huffman kernels (AVX-512, AVX2 or NEON), fed by Zstandard's code builder.
+//! OpenZL's port of PivCo-Huffman (AVX-512, AVX2 or NEON), fed by Zstandard's code builder.
 
 use crate::huff0::{HUF_isError, WORK_BYTES, flags};
-use crate::{Codec, read_blocks, write_blocks};
+use crate::{Codec, label, read_blocks, write_blocks};
 use std::ffi::{c_int, c_uint, c_void};
 
 unsafe extern "C" {
@@ -13,7 +13,7 @@ unsafe extern "C" {
         work: *mut u64,
         work_len: usize,
     ) -> usize;
-    fn HUF_buildCTable_wksp(
+    pub(crate) fn HUF_buildCTable_wksp(
         table: *mut usize,
         counts: *const c_uint,
         max_symbol: c_uint,
@@ -22,7 +22,7 @@ unsafe extern "C" {
         work_len: usize,
     ) -> usize;
     fn HUF_getNbBitsFromCTable(table: *const usize, symbol: c_uint) -> c_uint;
-    fn HUF_writeCTable_wksp(
+    pub(crate) fn HUF_writeCTable_wksp(
         dst: *mut u8,
         dst_len: usize,
         table: *const usize,
@@ -121,7 +121,7 @@ impl Pivco {
 
 impl Codec for Pivco {
     fn name(&self) -> String {
-        format!("{}/{}K", self.label, self.block >> 10)
+        format!("{}/{}", self.label, label(self.block))
     }
 
     fn compress(&mut self, src: &[u8], dst: &mut [u8]) -> usize {

@@ -13,28 +13,50 @@ pub struct Figures {
 /// The figures of every codec on every file.
 pub struct Report {
     codecs: Vec<String>,
-    files: Vec<(String, Vec<Figures>)>,
+    files: Vec<File>,
 }
+
+struct File {
+    name: String,
+    /// If not, a coder may only copy it, and its speeds count in no mean.
+    compresses: bool,
+    /// One for each codec.
+    figures: Vec<Figures>,
+}
+
+/// A file does not compress if huffio's default leaves this percentage of it.
+const INCOMPRESSIBLE_PERCENT: usize = 97;
 
 impl Report {
     pub fn new(codecs: Vec<String>) -> Self {
         Self { codecs, files: Vec::new() }
     }
 
-    pub fn add(&mut self, file: &str, len: usize, scores: &[Score]) {
+    pub fn add(&mut self, name: &str, data: &[u8], scores: &[Score]) {
+        let len = data.len();
         let figures = scores.iter().map(|&Score { size, encode, decode }| Figures {
             percent: 100.0 * size as f64 / len as f64,
             encode,
             decode,
         });
-        self.files.push((file.to_owned(), figures.collect()));
+        let compresses = 100 * huffio::compress(data).len() < INCOMPRESSIBLE_PERCENT * len;
+        self.files.push(File { name: name.to_owned(), compresses, figures: figures.collect() });
     }
 
-    /// Each codec's name, and its geometric means over the files.
+    /// Whether any file compresses, so that there are means to give.
+    pub fn has_means(&self) -> bool {
+        self.counted().next().is_some()
+    }
+
+    fn counted(&self) -> impl Iterator<Item = &[Figures]> {
+        self.files.iter().filter(|file| file.compresses).map(|file| &file.figures[..])
+    }
+
+    /// Each codec's name, and its geometric means over the files that compress.
     pub fn means(&self) -> impl Iterator<Item = (&str, Figures)> {
         self.codecs.iter().enumerate().map(|(codec, name)| {
             let mean = |pick: fn(Figures) -> f64| {
-                geometric_mean(self.files.iter().map(|(_, row)| pick(row[codec])))
+                geometric_mean(self.counted().map(|row| pick(row[codec])))
             };
             let percent = mean(|figures| figures.percent);
             let encode = mean(|figures| figures.encode);
@@ -59,10 +81,13 @@ impl Report {
         };
         print_row(title, self.codecs.clone());
         println!("|---|{}", "--:|".repeat(self.codecs.len()));
-        for (file, row) in &self.files {
-            print_row(file, row.iter().copied().map(cell).collect());
+        for File { name, compresses, figures } in &self.files {
+            let name = if *compresses { name.clone() } else { format!("{name} (in no mean)") };
+            print_row(&name, figures.iter().copied().map(cell).collect());
         }
-        print_row("geometric mean", self.means().map(|(_, figures)| cell(figures)).collect());
+        if self.has_means() {
+            print_row("geometric mean", self.means().map(|(_, figures)| cell(figures)).collect());
+        }
         println!();
     }
 
@@ -74,7 +99,7 @@ impl Report {
         let find = |name| self.codecs.iter().position(|codec| codec == name);
         for (name, peer_name) in pairs {
             let (Some(codec), Some(peer)) = (find(name), find(peer_name)) else { continue };
-            let sizes = self.files.iter().map(|(_, row)| row[codec].percent / row[peer].percent);
+            let sizes = self.counted().map(|row| row[codec].percent / row[peer].percent);
             println!(
                 "| {name:16} | {peer_name:16} | {:.3}× | {:9.3}× | {:5.2}× | {:5.2}× |",
                 means[codec].percent / means[peer].percent,
