@@ -7,6 +7,9 @@ use huffio::{BitOrder, BitReader, BitWriter, CodeBook};
 
 const SYMBOLS: usize = 1 << 18;
 
+/// The symbols in a message.
+const LINE: usize = 60;
+
 /// Ranks below `alphabet` that follow Zipf's law, as letters and words roughly do.
 fn zipf(alphabet: u32) -> impl Iterator<Item = u32> {
     let mut state = 1_u64;
@@ -48,6 +51,31 @@ fn code_stream<S: Ord + Clone>(criterion: &mut Criterion, name: &str, data: &[S]
     let mut group = criterion.benchmark_group(name);
     group.throughput(Throughput::Elements(data.len() as u64));
     group.bench_function("encode", |bencher| bencher.iter(encode));
+    group.bench_function("encode_symbol", |bencher| {
+        bencher.iter(|| {
+            let mut writer = BitWriter::with_order(Vec::new(), order);
+            for symbol in black_box(data) {
+                book.encode_symbol(symbol, &mut writer).unwrap();
+            }
+            writer.finish().unwrap()
+        });
+    });
+    group.bench_function("encoded_len", |bencher| {
+        bencher.iter(|| book.encoded_len(black_box(data)).unwrap());
+    });
+    group.bench_function("from_samples", |bencher| {
+        bencher.iter(|| CodeBook::from_samples(black_box(data).iter().cloned()).unwrap());
+    });
+    group.bench_function("decode_message_into", |bencher| {
+        let lines = data.chunks(LINE).map(|line| book.encode_message(line).unwrap());
+        let (messages, mut line): (Vec<_>, _) = (lines.collect(), Vec::new());
+        bencher.iter(|| {
+            for message in &messages {
+                line.clear();
+                book.decode_message_into(message, black_box(&mut line)).unwrap();
+            }
+        });
+    });
     group.bench_function("decode_into", |bencher| {
         bencher.iter(|| book.decode_into(&mut reader(), black_box(&mut out)).unwrap());
     });
@@ -67,6 +95,9 @@ fn code(criterion: &mut Criterion) {
     code_stream(criterion, "letters_lsb_first", &letters, BitOrder::LsbFirst);
     let tokens: Vec<u16> = zipf(5000).map(|rank| rank as u16).collect();
     code_stream(criterion, "tokens", &tokens, BitOrder::MsbFirst);
+    let scattered = |rank: u32| char::from_u32(0x4e00 + rank * 7919 % 20_000).unwrap();
+    let chars: Vec<char> = zipf(5000).map(scattered).collect();
+    code_stream(criterion, "chars", &chars, BitOrder::MsbFirst);
 }
 
 fn main() {

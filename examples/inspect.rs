@@ -2,11 +2,12 @@
 //!
 //! ```text
 //! cargo run --example inspect -- README.md --by words
+//! echo banana | cargo run --example inspect
 //! cargo run --example inspect -- README.md --dot --counts | dot -Tsvg > tree.svg
 //! ```
 
 use std::collections::BTreeMap;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::{fs, iter};
@@ -14,13 +15,14 @@ use std::{fs, iter};
 use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
 use huffio::CodeBook;
+use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
 /// Shows the optimal prefix code for a file.
 #[derive(Debug, Parser)]
 #[command(name = "inspect")]
 pub struct Args {
-    /// The file to study; it is read into memory
-    file: PathBuf,
+    /// The file to study, which is read into memory; with none, or with -, standard input
+    file: Option<PathBuf>,
     /// What counts as a symbol
     #[arg(long, value_enum, default_value_t = Unit::Bytes, visible_alias = "symbols")]
     by: Unit,
@@ -48,8 +50,10 @@ enum Unit {
 
 /// Writes the report that `args` asks for.
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
-    let name = args.file.display();
-    let data = fs::read(&args.file).with_context(|| format!("cannot read {name}"))?;
+    let file = args.file.as_ref().filter(|path| path.as_os_str() != "-");
+    let name = file.map_or_else(|| "standard input".into(), |path| path.display().to_string());
+    let data = file.map_or_else(read_stdin, fs::read);
+    let data = data.with_context(|| format!("cannot read {name}"))?;
     let text = || {
         str::from_utf8(&data).with_context(|| format!("{name} is not UTF-8 text; try --by bytes"))
     };
@@ -57,19 +61,39 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     match args.by {
         Unit::Bytes => report(args, size, data.iter(), |b| format!("'{}'", b.escape_ascii()), out),
         Unit::Chars => report(args, size, text()?.chars(), |c| format!("{c:?}"), out),
-        Unit::Words => report(args, size, words(text()?), |word| format!("{word:?}"), out),
+        Unit::Words => report(args, size, words(text()?), |word| quoted(word), out),
     }
+}
+
+fn read_stdin() -> io::Result<Vec<u8>> {
+    let mut data = Vec::new();
+    io::stdin().read_to_end(&mut data)?;
+    Ok(data)
 }
 
 /// Cuts text into runs of letters and digits, and the runs between them.
 fn words(mut text: &str) -> impl Iterator<Item = &str> {
     iter::from_fn(move || {
         let in_word = text.chars().next()?.is_alphanumeric();
-        let end = text.find(|c: char| c.is_alphanumeric() != in_word).unwrap_or(text.len());
+        let mut rest = text.char_indices().skip(1);
+        let next = rest.find(|&(_, c)| c.is_alphanumeric() != in_word && !clings(c));
         let word;
-        (word, text) = text.split_at(end);
+        (word, text) = text.split_at(next.map_or(text.len(), |(at, _)| at));
         Some(word)
     })
+}
+
+/// Whether `c` belongs with the character before it: a combining mark, or a joiner, a soft hyphen
+/// or the like. Of those invisible ones, only the zero-width space parts words.
+fn clings(c: char) -> bool {
+    c.general_category_group() == GeneralCategoryGroup::Mark
+        || (c.general_category() == GeneralCategory::Format && c != '\u{200b}')
+}
+
+/// As `Debug` shows it, but with each combining mark left on its letter.
+fn quoted(word: &str) -> String {
+    let pieces: Vec<_> = word.split('\'').map(|piece| piece.escape_debug().to_string()).collect();
+    format!("\"{}\"", pieces.join("'"))
 }
 
 fn report<S: Ord + Copy>(

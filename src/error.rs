@@ -175,6 +175,13 @@ pub enum Error {
     #[error("damaged message: its last byte does not hold the end mark")]
     MissingEndMark,
 
+    /// The call counts symbols by the end of the bits, and the book's only symbol takes none.
+    #[error(
+        "the code book's only symbol takes no bits, so the end of the input cannot tell how many \
+         there are: store their number, and use decode_into or decode_symbol"
+    )]
+    FreeSymbol,
+
     /// No prefix code has these lengths: they break Kraft's inequality.
     #[error("over-subscribed code lengths: there are too many short ones for a prefix code")]
     Oversubscribed,
@@ -359,6 +366,7 @@ impl From<Error> for io::Error {
             | Error::InvalidWidth { .. }
             | Error::InvalidName { .. }
             | Error::UnknownSymbol { .. }
+            | Error::FreeSymbol
             | Error::MaxLengthTooSmall { .. }
             | Error::TooManySymbols { .. }
             | Error::FrequencyOverflow

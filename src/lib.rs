@@ -47,6 +47,7 @@
 //! | `std` | Yes | The `std::io` adapters, and run-time detection of the CPU. Without it, slices and code books work on `alloc` |
 //! | `rayon` | No | More than one thread, for [`EncodeOptions::threads`] and [`DecodeOptions::threads`] |
 //! | `tokio` | No | `tokio::Encoder` and `tokio::Decoder`, for `AsyncWrite` and `AsyncRead` |
+//! | `serde` | No | `Serialize` and `Deserialize` for a [`CodeBook`] over any symbol type that has them |
 
 #![no_std]
 #![deny(unsafe_code)]
@@ -77,7 +78,10 @@ mod threads;
 pub mod tokio;
 
 pub use bits::{BitOrder, BitReader, BitWriter, ByteSink, ByteSource, Code};
-pub use book::{CodeBook, CodeBookBuilder, DecodeIter, Listing, LoadSymbol, SaveSymbol, Stats};
+pub use book::{
+    CodeBook, CodeBookBuilder, CodeBookLoader, CodeOrder, DecodeIter, Listing, LoadSymbol,
+    SaveSymbol, Stats,
+};
 pub use bytes::Layout;
 pub use error::Error;
 pub use kernel::Kernel;

@@ -39,6 +39,7 @@ fn memory_is_bounded() {
     a_page_is_decoded_in_24_kib();
     warm_raw_coders_allocate_nothing();
     warm_slice_coders_allocate_nothing();
+    bits_and_messages_hold_little();
     an_adapter_that_is_reset_allocates_nothing();
     a_decoder_holds_64_mib(&[Symbols::Bytes]);
     the_largest_blocks_keep_to_the_limits(Symbols::Words);
@@ -95,6 +96,27 @@ fn a_dropped_adapter_holds_nothing() {
     pool_of(1).install(|| {
         let once = heap::peak_under(256 * MIB, use_and_drop);
         assert_holds_at_most(once, "a row of adapters", || (0..3).for_each(|_| use_and_drop()));
+    });
+}
+
+fn bits_and_messages_hold_little() {
+    let plain = data::mixed(5000, 1000, 1);
+    let book = huffio::CodeBook::from_samples(plain.iter().copied()).unwrap();
+    let mut message = book.encode_message(&plain).unwrap();
+    let mut decoded = book.decode_message(&message).unwrap();
+    assert_holds_at_most(0, "messages, and short streams of bits", || {
+        message.clear();
+        decoded.clear();
+        book.encode_message_into(&plain, &mut message).unwrap();
+        book.decode_message_into(&message, &mut decoded).unwrap();
+
+        let mut writer = huffio::BitWriter::new(&mut message[..]);
+        writer.write_all(&plain[..480]).unwrap();
+        writer.finish().unwrap();
+        io::copy(&mut huffio::BitReader::new(&plain[..511]), &mut io::sink()).unwrap();
+    });
+    assert_holds_at_most(3 * MIB, "a long skip", || {
+        huffio::BitReader::new(io::repeat(0)).skip_bits(8 * 32 * MIB as u64).unwrap();
     });
 }
 

@@ -119,7 +119,7 @@ fn books(rng: &mut Rng) -> Seeds {
         for body in bodies {
             seeds.push([vec![2], rng.bytes(3), string(rng, 60), body].concat());
         }
-        for how in 0..4 {
+        for how in 0..5 {
             let entries = rng.within(2..=12);
             let build = [vec![how], rng.bytes(3 + 6 * entries)].concat();
             seeds.push([vec![1], rng.bytes(3), string(rng, 60), build].concat());

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
-use huffio::{BitOrder, BitReader, BitWriter, Code, CodeBook, Error, LoadSymbol};
+use huffio::{BitOrder, BitReader, BitWriter, Code, CodeBook, CodeOrder, Error, LoadSymbol};
 use huffio_fuzz::input::Input;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -43,13 +43,14 @@ fn build(input: &mut Input) -> Result<CodeBook<u16>, Error> {
         let number = input.number(2).rotate_right(input.byte().into());
         (!input.is_empty()).then_some((symbol, len % 66, number))
     });
-    match how % 4 {
+    match how % 5 {
         0 => CodeBook::from_lengths(entries.map(|(symbol, len, _)| (symbol, len))),
         1 => CodeBook::from_ordered_lengths(entries.map(|(symbol, len, _)| (symbol, len))),
         2 => CodeBook::from_codes(entries.filter_map(|(symbol, len, number)| {
             let bits = number.checked_shr(64_u32.checked_sub(len.into())?)?;
             Some((symbol, Code::new(bits, len).unwrap()))
         })),
+        3 => load_lengths(cap, entries.map(|(symbol, len, _)| (symbol, len)).collect()),
         _ => {
             let builder = CodeBook::builder().max_length(cap).reserve_all_ones(reserve);
             let book = builder.build(entries.map(|(symbol, _, number)| (symbol, number)))?;
@@ -60,10 +61,47 @@ fn build(input: &mut Input) -> Result<CodeBook<u16>, Error> {
     }
 }
 
+/// Runs the loader with the options in `choice`, and holds it to the lengths that it was given.
+fn load_lengths(choice: u8, mut lengths: Vec<(u16, u8)>) -> Result<CodeBook<u16>, Error> {
+    use CodeOrder::{AsGiven, Canonical, FirstFit, LongestFirst};
+    let order = [Canonical, AsGiven, FirstFit, LongestFirst][usize::from(choice % 4)];
+    let [free, repeats, few_symbols] = [4, 8, 16].map(|bit| choice & bit != 0);
+    if few_symbols {
+        lengths.iter_mut().for_each(|(symbol, _)| *symbol %= 8);
+    }
+    let loader = CodeBook::loader().order(order).free_lone_symbol(free).allow_repeats(repeats);
+    let result = loader.load(lengths.iter().copied());
+
+    lengths.sort_unstable();
+    let distinct = lengths.is_sorted_by(|a, b| a.0 < b.0);
+    lengths.retain(|&(_, len)| len != 0);
+    let space: Option<u128> =
+        lengths.iter().map(|&(_, len)| Some(1 << 64_u8.checked_sub(len)?)).sum();
+    assert_eq!(
+        result.is_ok(),
+        (distinct || repeats) && space.is_some_and(|space| space <= 1 << 64)
+    );
+
+    let book = result?;
+    if let (true, [(_, len)]) = (free, &mut lengths[..]) {
+        *len = 0;
+    }
+    assert!(book.iter().map(|(&symbol, code)| (symbol, code.len())).eq(lengths));
+    CodeBook::from_codes(book.iter().map(|(_, code)| code).enumerate()).expect("a prefix code");
+    Ok(book)
+}
+
 fn exercise<S: LoadSymbol + Clone + Debug>(book: &CodeBook<S>, bits: &[u8]) {
     assert_eq!(&CodeBook::from_bytes(&book.to_bytes()).unwrap(), book);
 
     let every: Vec<S> = book.iter().map(|(symbol, _)| symbol.clone()).collect();
+    if let (0, [lone]) = (book.max_length(), &every[..]) {
+        let mut reader = BitReader::new(bits);
+        assert_eq!((book.decode_symbol(&mut reader).unwrap(), reader.bit_position()), (lone, 0));
+        assert!(matches!(book.decode_iter(&mut reader).next(), Some(Err(Error::FreeSymbol))));
+        assert!(matches!(book.decode_message(bits), Err(Error::FreeSymbol)));
+        return;
+    }
     assert_eq!(book.decode_message(&book.encode_message(&every).unwrap()).unwrap(), every);
 
     let (expected, used) = decode_slowly(book, bits);
@@ -76,6 +114,8 @@ fn exercise<S: LoadSymbol + Clone + Debug>(book: &CodeBook<S>, bits: &[u8]) {
     assert_eq!(one_by_one, expected);
     assert_eq!(result.is_ok(), used == 8 * bits.len() as u64);
     assert_eq!(reader.bit_position(), used);
+    let message = book.decode_message(&[bits, &[0x80]].concat());
+    assert_eq!(message.ok().as_ref(), result.is_ok().then_some(&expected));
 
     let Some(filler) = every.first() else { return };
     let mut symbols = vec![filler.clone(); expected.len() + 1];
@@ -85,10 +125,13 @@ fn exercise<S: LoadSymbol + Clone + Debug>(book: &CodeBook<S>, bits: &[u8]) {
     book.decode_into(&mut reader, &mut symbols[1..]).unwrap();
     assert_eq!((&symbols[1..], reader.bit_position()), (&expected[..], used));
 
+    // A symbol with several code words is written by its shortest.
+    let len = book.encoded_len(&expected).unwrap();
+    assert!(len == used || (len < used && !every.is_sorted_by(|a, b| a < b)));
     for order in [BitOrder::MsbFirst, BitOrder::LsbFirst] {
         let mut writer = BitWriter::with_order(Vec::new(), order);
         book.encode(&expected, &mut writer).unwrap();
-        assert_eq!(writer.bit_position(), used);
+        assert_eq!(writer.bit_position(), len);
         let written = writer.finish().unwrap();
         symbols.fill(filler.clone());
         let mut reader = BitReader::with_order(&written[..], order);

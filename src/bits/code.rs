@@ -8,7 +8,8 @@ use crate::error::Error;
 
 /// A code word: a string of 1 to 64 bits.
 ///
-/// It prints and parses as its bits, first to last, and sorts as that text would.
+/// It prints and parses as its bits, first to last, and sorts as that text would. Only a
+/// [free lone symbol](crate::CodeBookLoader::free_lone_symbol) has a code word of no bits.
 ///
 /// ```
 /// use huffio::Code;
@@ -26,6 +27,8 @@ pub struct Code {
 }
 
 impl Code {
+    pub(crate) const EMPTY: Self = Self { bits: 0, len: 0 };
+
     /// The code word made of the low `len` bits of `bits`, the highest of them first.
     ///
     /// # Errors
@@ -41,15 +44,20 @@ impl Code {
     /// As [`new`](Self::new), for arguments known to be valid.
     #[inline(always)]
     pub(crate) const fn from_parts(bits: u64, len: u8) -> Self {
-        debug_assert!(len >= 1 && len <= 64 && bits >> 1 >> (len - 1) == 0);
+        debug_assert!(len <= 64 && bits.unbounded_shr(len as u32) == 0);
         Self { bits, len }
     }
 
-    /// The number of bits, 1 to 64.
+    /// The number of bits.
     #[inline]
-    #[expect(clippy::len_without_is_empty, reason = "a code word is never empty")]
     pub const fn len(self) -> u8 {
         self.len
+    }
+
+    /// Whether this is the code word of a free lone symbol, which has no bits.
+    #[inline]
+    pub const fn is_empty(self) -> bool {
+        self.len == 0
     }
 
     /// The bits as a number, whose lowest bit is the code word's last.
@@ -60,11 +68,12 @@ impl Code {
 
     #[inline]
     pub(crate) fn left_aligned(self) -> u64 {
-        self.bits << (64 - self.len)
+        self.bits.wrapping_shl(64 - u32::from(self.len))
     }
 
     pub(crate) fn starts_with(self, prefix: Self) -> bool {
-        prefix.len <= self.len && self.bits >> (self.len - prefix.len) == prefix.bits
+        let rest = self.len.checked_sub(prefix.len);
+        rest.is_some_and(|rest| self.bits.unbounded_shr(rest.into()) == prefix.bits)
     }
 }
 
@@ -98,7 +107,7 @@ impl PartialOrd for Code {
 
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&alloc::format!("{:01$b}", self.bits, self.len.into()))
+        f.pad(&alloc::format!("{:064b}", self.bits)[64 - usize::from(self.len)..])
     }
 }
 

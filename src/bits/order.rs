@@ -10,7 +10,8 @@ pub enum BitOrder {
     /// Bytes fill from the top, and a raw field starts with its top bit: JPEG, HPACK, bzip2.
     #[default]
     MsbFirst,
-    /// Bytes fill from the bottom, and a raw field starts with its bottom bit: DEFLATE, Brotli.
+    /// Bytes fill from the bottom, and a raw field starts with its bottom bit: DEFLATE, Brotli,
+    /// WebP, Vorbis.
     LsbFirst,
 }
 
@@ -25,6 +26,7 @@ impl BitOrder {
     }
 
     /// Turns eight bytes of a stream into bytes whose first bit is on top, or back.
+    #[cfg(feature = "std")]
     #[inline(always)]
     pub(super) fn word(self, word: u64) -> u64 {
         match self {
@@ -33,7 +35,8 @@ impl BitOrder {
         }
     }
 
-    /// Does as [`word`](Self::word) to any number of bytes.
+    /// Turns any number of a stream's bytes in the same way.
+    #[inline]
     pub(super) fn convert(self, bytes: &mut [u8]) {
         if self == Self::LsbFirst {
             bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());

@@ -4,12 +4,12 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::code::check_field;
-use super::raw::{Accumulator, WORD_BITS};
+use super::stage::{FULL_BITS, Stage};
 use super::{BitOrder, ByteSink, Code};
 use crate::error::Error;
 
-/// The buffer goes to the sink once it holds this many bytes.
-const DRAIN_BYTES: usize = 32 * 1024;
+/// The sink is left alone until this many bytes wait for it.
+const HOLD_BYTES: usize = 32 * 1024;
 
 /// Writes code words and raw bits to any `std::io::Write`, through a buffer of its own.
 ///
@@ -21,6 +21,7 @@ const DRAIN_BYTES: usize = 32 * 1024;
 /// that a drop during a panic writes nothing.
 ///
 /// The writer is a `std::io::Write` itself: each byte is a field of 8 bits, aligned or not.
+/// It allocates nothing for the first 480 bytes.
 ///
 /// ```
 /// use huffio::BitWriter;
@@ -35,16 +36,17 @@ const DRAIN_BYTES: usize = 32 * 1024;
 pub struct BitWriter<W: ByteSink> {
     /// `None` only once `finish` has it.
     sink: Option<W>,
-    /// `..sent` has reached the sink, `..converted` is in the stream's bit order, and `..len` is
-    /// whole bytes. The rest is room.
-    buffer: Vec<u8>,
+    stage: Stage,
+    /// A call may put bits on the stage while it has fewer than this many. It is 0 while the
+    /// backlog is too long, so that one test serves for both.
+    room: usize,
+    /// The bytes before the stage, in the stream's bit order. `..sent` has reached the sink.
+    backlog: Vec<u8>,
     sent: usize,
-    converted: usize,
-    len: usize,
-    /// The bits after `len`: fewer than 8.
-    partial: Accumulator,
-    /// The number of bytes that came before the buffer.
-    drained: u64,
+    /// The backlog goes to the sink once it has this many bytes.
+    hold: usize,
+    /// The number of bytes that have left the stage.
+    taken: u64,
     /// An error from the sink that no call has reported yet.
     refusal: Option<Error>,
     order: BitOrder,
@@ -61,16 +63,23 @@ impl<W: ByteSink> BitWriter<W> {
     pub fn with_order(sink: W, order: BitOrder) -> Self {
         Self {
             sink: Some(sink),
-            buffer: Vec::new(),
+            stage: Stage::new(),
+            room: FULL_BITS,
+            backlog: Vec::new(),
             sent: 0,
-            converted: 0,
-            len: 0,
-            partial: Accumulator::default(),
-            drained: 0,
+            hold: HOLD_BYTES,
+            taken: 0,
             refusal: None,
             order,
             padding_bit: false,
         }
+    }
+
+    /// As [`new`](Self::new), for a sink in memory: it holds nothing back, and so never allocates.
+    pub(crate) fn direct(sink: W) -> Self {
+        let mut writer = Self::new(sink);
+        writer.hold = 0;
+        writer
     }
 
     /// Chooses the bit that fills up a partial byte: `true` for ones, as in JPEG and HPACK.
@@ -111,22 +120,21 @@ impl<W: ByteSink> BitWriter<W> {
     /// The sink's.
     #[inline]
     pub fn write_code(&mut self, code: Code) -> Result<(), Error> {
-        self.drain_if_full()?;
-        self.batch(1, |batch| batch.put_code(code));
+        self.begin()?.put_code(code);
         Ok(())
     }
 
     /// Pads to the next byte boundary, and returns the number of bits that took, 0 to 7.
     pub fn align(&mut self) -> u8 {
-        let len = (8 - self.partial.pending()) % 8;
+        let len = (self.stage.len().wrapping_neg() % 8) as u32;
         let bits = if self.padding_bit { (1 << len) - 1 } else { 0 };
-        self.batch(1, |batch| batch.put(bits, len));
+        self.stage.put(bits, len);
         len as u8
     }
 
     /// The number of bits written so far, with padding.
     pub fn bit_position(&self) -> u64 {
-        8 * (self.drained + self.len as u64) + u64::from(self.partial.pending())
+        8 * self.taken + self.stage.len() as u64
     }
 
     /// Hands every whole byte to the sink, and flushes it. A partial byte stays in the writer,
@@ -163,35 +171,75 @@ impl<W: ByteSink> BitWriter<W> {
         self.sink.as_mut().expect(HAS_SINK)
     }
 
-    /// Drains a full buffer in the middle of a call, which can no longer fail with nothing written.
-    /// If the sink refuses, the rest of the call goes to the buffer and the error waits.
-    #[inline]
-    pub(crate) fn drain_or_defer(&mut self) {
-        if self.len >= DRAIN_BYTES && self.refusal.is_none() {
-            self.refusal = self.drain().err();
-        }
-    }
-
-    /// Lets `write` add up to `words` times 64 bits to the buffer. The sink is not touched.
+    /// Writes the code word of at most 56 bits that `find` gives. If there is none, or no room for
+    /// it, all is left to `slowly`.
     #[inline(always)]
-    pub(crate) fn batch<T>(&mut self, words: usize, write: impl FnOnce(&mut Batch<'_>) -> T) -> T {
-        // The last store is a whole word too.
-        let needed = self.len + 8 * (words + 1);
-        if self.buffer.len() < needed {
-            grow(&mut self.buffer, needed);
-        }
-        let mut batch = Batch { buffer: &mut self.buffer, len: self.len, partial: self.partial };
-        let result = write(&mut batch);
-        (self.len, self.partial) = (batch.len, batch.partial);
-        result
+    pub(crate) fn write_or(
+        &mut self,
+        find: impl FnOnce() -> Option<Code>,
+        slowly: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        // Loading the state first, and storing it last on both ways, lets a caller's loop keep it
+        // in registers.
+        let tail = self.stage.tail();
+        let (tail, code) = match find() {
+            Some(code) if tail.len() < self.room => (tail, code),
+            _ => {
+                slowly(self)?;
+                (self.stage.tail(), Code::EMPTY)
+            }
+        };
+        self.stage.put_after(tail, code.bits(), code.len().into());
+        Ok(())
     }
 
-    #[inline]
-    pub(crate) fn drain_if_full(&mut self) -> Result<(), Error> {
-        if self.len >= DRAIN_BYTES { self.drain() } else { Ok(()) }
+    /// The stage, with room, at the start of a call: the one place where the sink may fail it.
+    #[inline(always)]
+    pub(crate) fn begin(&mut self) -> Result<&mut Stage, Error> {
+        if self.stage.len() >= self.room {
+            self.make_room()?;
+        }
+        Ok(&mut self.stage)
+    }
+
+    /// The stage, with room, in the middle of a call, which can no longer fail with nothing
+    /// written. If the sink refuses, the rest of the call goes to the backlog and the error waits.
+    #[inline(always)]
+    pub(crate) fn resume(&mut self) -> &mut Stage {
+        if self.stage.len() >= FULL_BITS {
+            self.make_room_or_defer();
+        }
+        &mut self.stage
     }
 
     #[cold]
+    #[inline(never)]
+    fn make_room(&mut self) -> Result<(), Error> {
+        if self.backlog.len() >= self.hold {
+            return self.drain();
+        }
+        self.spill();
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_room_or_defer(&mut self) {
+        match self.refusal {
+            None => self.refusal = self.make_room().err(),
+            Some(_) => self.spill(),
+        }
+    }
+
+    /// Moves the stage's whole bytes to the backlog.
+    fn spill(&mut self) {
+        let bytes = self.stage.take_bytes();
+        self.order.convert(bytes);
+        self.taken += bytes.len() as u64;
+        self.backlog.extend_from_slice(bytes);
+    }
+
+    /// Hands every whole byte to the sink. Those that it does not take stay in the backlog.
     fn drain(&mut self) -> Result<(), Error> {
         match self.refusal.take() {
             // The sink may have become ready since, and would not say so again.
@@ -200,62 +248,36 @@ impl<W: ByteSink> BitWriter<W> {
             Some(error) => return Err(error),
             None => {}
         }
-        self.order.convert(&mut self.buffer[self.converted..self.len]);
-        self.converted = self.len;
-        let sink = self.sink.as_mut().expect(HAS_SINK);
-        while self.sent < self.len {
-            match sink.push_bytes(&self.buffer[self.sent..self.len])? {
-                0 => return Err(Error::SinkFull),
-                taken => self.sent += taken,
-            }
+        let result = if self.backlog.is_empty() {
+            let (bytes, mut sent) = (self.stage.take_bytes(), 0);
+            self.order.convert(bytes);
+            self.taken += bytes.len() as u64;
+            send(self.sink.as_mut().expect(HAS_SINK), bytes, &mut sent)
+                .inspect_err(|_| self.backlog.extend_from_slice(&bytes[sent..]))
+        } else {
+            self.spill();
+            send(self.sink.as_mut().expect(HAS_SINK), &self.backlog, &mut self.sent)
+        };
+        if result.is_ok() {
+            self.backlog.clear();
+            self.sent = 0;
         }
-        self.drained += self.len as u64;
-        (self.sent, self.converted, self.len) = (0, 0, 0);
-        Ok(())
+        self.room = if self.backlog.len() > self.hold { 0 } else { FULL_BITS };
+        result
     }
 }
 
 const HAS_SINK: &str = "only `finish` takes the sink, and it consumes the writer";
 
-#[cold]
-fn grow(buffer: &mut Vec<u8>, needed: usize) {
-    buffer.resize(needed + buffer.len().clamp(48, DRAIN_BYTES / 8), 0);
-}
-
-/// A writer's state while a run of code words goes into room made for it.
-pub(crate) struct Batch<'a> {
-    buffer: &'a mut [u8],
-    len: usize,
-    partial: Accumulator,
-}
-
-impl Batch<'_> {
-    /// Runs `write` on a local copy, so that a loop does not store the state at every step.
-    #[inline(always)]
-    pub(crate) fn in_registers<T>(&mut self, write: impl FnOnce(&mut Batch<'_>) -> T) -> T {
-        let mut local = Batch { buffer: self.buffer, len: self.len, partial: self.partial };
-        let result = write(&mut local);
-        (self.len, self.partial) = (local.len, local.partial);
-        result
-    }
-
-    /// Writes at most [`WORD_BITS`] bits.
-    #[inline(always)]
-    pub(crate) fn put(&mut self, bits: u64, len: u32) {
-        self.partial.put(bits, len);
-        self.partial.flush(self.buffer, &mut self.len);
-    }
-
-    #[inline(always)]
-    pub(crate) fn put_code(&mut self, code: Code) {
-        let (bits, len) = (code.bits(), u32::from(code.len()));
-        if len <= WORD_BITS {
-            self.put(bits, len);
-        } else {
-            self.put(bits >> 32, len - 32);
-            self.put(bits & u64::from(u32::MAX), 32);
+/// Pushes `bytes[*sent..]`, and keeps count in `sent`.
+fn send(sink: &mut impl ByteSink, bytes: &[u8], sent: &mut usize) -> Result<(), Error> {
+    while *sent < bytes.len() {
+        match sink.push_bytes(&bytes[*sent..])? {
+            0 => return Err(Error::SinkFull),
+            taken => *sent += taken,
         }
     }
+    Ok(())
 }
 
 impl<W: ByteSink> Drop for BitWriter<W> {
@@ -286,15 +308,13 @@ impl<W: ByteSink + fmt::Debug> fmt::Debug for BitWriter<W> {
 #[cfg(feature = "std")]
 impl<W: ByteSink> std::io::Write for BitWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.drain_if_full()?;
-        let (bytes, order) = (&bytes[..bytes.len().min(DRAIN_BYTES)], self.order);
-        self.batch(bytes.len().div_ceil(8), |batch| {
-            let (words, tail) = bytes.as_chunks();
-            for &word in words {
-                batch.put_code(Code::from_parts(order.word(u64::from_be_bytes(word)), 64));
-            }
-            tail.iter().for_each(|&byte| batch.put(order.word(byte.into()), 8));
-        });
+        self.begin()?;
+        let (bytes, order) = (&bytes[..bytes.len().min(HOLD_BYTES)], self.order);
+        let (words, tail) = bytes.as_chunks();
+        for &word in words {
+            self.resume().put_code(Code::from_parts(order.word(u64::from_be_bytes(word)), 64));
+        }
+        tail.iter().for_each(|&byte| self.resume().put(order.word(byte.into()), 8));
         Ok(bytes.len())
     }
 

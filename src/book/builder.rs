@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::code_book::{CodeBook, check_alphabet};
+use super::numbers::{as_bytes, from_key, key};
 use crate::code::canonical::MAX_LEN;
 use crate::code::lengths::LengthBuilder;
 use crate::error::Error;
@@ -102,7 +103,11 @@ impl<S: Ord> CodeBookBuilder<S> {
         self,
         samples: impl IntoIterator<Item = S>,
     ) -> Result<CodeBook<S>, Error> {
-        self.build(samples.into_iter().map(|symbol| (symbol, 1)))
+        if as_bytes::<S>(&[]).is_some() {
+            self.build(count_bytes(samples.into_iter()))
+        } else {
+            self.build(samples.into_iter().map(|symbol| (symbol, 1)))
+        }
     }
 
     /// Builds the book from frequencies, read as [`CodeBook::from_frequencies`] reads them.
@@ -142,6 +147,18 @@ impl<S: Ord> CodeBookBuilder<S> {
         }
         CodeBook::from_sorted_lengths(totals.into_iter().map(|(s, _)| s).collect(), &lengths)
     }
+}
+
+/// The frequency of each value, where `S` is `u8`.
+fn count_bytes<S>(samples: impl Iterator<Item = S>) -> impl Iterator<Item = (S, u64)> {
+    // The samples take turns among these, so that in a run no count waits for its own last step.
+    const LANES: usize = 4;
+    let mut counts = [[0_u64; LANES]; 256];
+    samples.filter_map(|symbol| key(&symbol)).enumerate().for_each(|(at, byte)| {
+        counts[byte as usize % 256][at % LANES] += 1;
+    });
+    let totals = counts.map(|lanes| lanes.iter().sum());
+    (0..256).filter_map(from_key).zip(totals)
 }
 
 /// Each distinct symbol with the sum of its frequencies, in ascending order.

@@ -1,14 +1,18 @@
 //! From bits to symbols.
 //!
-//! The loops for slices take only code words that lie well inside the bits in hand. They leave
-//! all else to `peek_symbol`, the one place that reads the source or makes an error.
+//! The fast paths take only code words that lie wholly within the bits in hand. They leave all
+//! else to `decode_slowly`, the one place that reads the source or makes an error.
 
+use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
 use super::code_book::CodeBook;
-use crate::bits::raw::WORD_BITS;
-use crate::bits::{BitReader, ByteSource};
+use super::numbers::is_small;
+use crate::bits::{BitReader, ByteSource, Cursor};
 use crate::error::Error;
+
+/// Fewer symbols than this are not worth the making of a burst table.
+const MIN_BURST_SYMBOLS: usize = 64;
 
 impl<S> CodeBook<S> {
     /// Reads one code word, and returns its symbol.
@@ -16,14 +20,20 @@ impl<S> CodeBook<S> {
     /// # Errors
     ///
     /// [`Error::UnassignedCode`], [`Error::OutOfBits`], and the source's. Nothing is consumed.
-    #[inline]
+    #[inline(always)]
     pub fn decode_symbol<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<&S, Error> {
-        let (index, len) = match self.peek_window(reader) {
-            Some(found) => found,
-            None => self.peek_symbol(reader)?,
+        let prefix = self.table.prefix(reader.window());
+        let entry = self.table.primary()[prefix];
+        // Both ways end in the same step, which lets a caller's loop keep the state in registers.
+        let (symbol, len) = if entry.len() == 0 || !reader.holds(entry.len()) {
+            (&self.symbols[self.decode_slowly(reader)?], 0)
+        } else if is_small::<S>() {
+            (&self.by_prefix[prefix], entry.len())
+        } else {
+            (&self.symbols[entry.symbol()], entry.len())
         };
-        reader.advance(len);
-        Ok(&self.symbols[index])
+        reader.step(len);
+        Ok(symbol)
     }
 
     /// Fills `symbols`, reading exactly that many code words.
@@ -41,6 +51,9 @@ impl<S> CodeBook<S> {
     where
         S: Ord + Clone,
     {
+        if self.repeats || self.is_free() {
+            return self.decode_word_by_word(reader, symbols);
+        }
         let start = reader.bit_position();
         let mut done = 0;
         while done < symbols.len() {
@@ -68,7 +81,7 @@ impl<S> CodeBook<S> {
     /// # Errors
     ///
     /// As [`decode_symbol`](Self::decode_symbol), for the first symbol. Trouble further on is left
-    /// for the next call.
+    /// for the next call. [`Error::FreeSymbol`] if the book's only symbol takes no bits.
     pub fn decode_some<R: ByteSource>(
         &self,
         reader: &mut BitReader<R>,
@@ -77,21 +90,18 @@ impl<S> CodeBook<S> {
     where
         S: Clone,
     {
+        self.check_not_free()?;
         if symbols.is_empty() || reader.is_at_end()? {
             return Ok(0);
         }
         symbols[0].clone_from(self.decode_symbol(reader)?);
         let mut done = 1;
         loop {
-            done += self.decode_many(reader, &mut symbols[done..]);
-            reader.load_window();
-            let Some((place, (index, len))) = symbols.get_mut(done).zip(self.peek_window(reader))
-            else {
+            let (rest, more) = (&mut symbols[done..], reader.can_top_up());
+            done += reader.with_cursor(|cursor| self.decode_run(cursor, rest, more));
+            if done == symbols.len() || !reader.top_up() {
                 return Ok(done);
-            };
-            place.clone_from(&self.symbols[index]);
-            reader.advance(len);
-            done += 1;
+            }
         }
     }
 
@@ -100,7 +110,8 @@ impl<S> CodeBook<S> {
     /// Padding looks like code words. So `take` a known number of symbols, or tell the reader where
     /// the bits end with [`set_limit`](BitReader::set_limit) or
     /// [`set_padding_len`](BitReader::set_padding_len), or use
-    /// [`encode_message`](Self::encode_message), which marks the end.
+    /// [`encode_message`](Self::encode_message), which marks the end. If the book's only symbol
+    /// takes no bits, the one item is [`Error::FreeSymbol`].
     ///
     /// ```
     /// use huffio::{BitReader, CodeBook};
@@ -121,55 +132,108 @@ impl<S> CodeBook<S> {
         DecodeIter { book: self, reader, ended: false }
     }
 
-    /// The index and length of the next code word, if all of it is in the reader's window.
-    #[inline(always)]
-    fn peek_window<R>(&self, reader: &BitReader<R>) -> Option<(usize, u8)> {
-        let (window, known) = reader.window();
-        self.table.lookup(window).filter(|&(_, len)| len <= known)
-    }
-
-    /// The index and length of the next code word, reading no more often than it must.
+    /// Reads any code word and returns its index, and reads the source no more often than it must.
+    #[cold]
     #[inline(never)]
-    fn peek_symbol<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<(usize, u8), Error> {
+    fn decode_slowly<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<usize, Error> {
+        if self.is_free() {
+            return Ok(0);
+        }
         loop {
-            reader.load_window();
-            if let Some(found) = self.peek_window(reader) {
-                return Ok(found);
+            let (window, known) = (reader.next_word(), reader.in_hand() as u64);
+            if let Some((index, len)) = self.table.lookup(window)
+                && reader.holds(len)
+            {
+                reader.advance(len);
+                return Ok(index);
             }
-            let (window, known) = reader.window();
-            if known > 0 && !self.table.could_continue(window, known) {
-                return Err(Error::UnassignedCode { position: reader.bit_position() });
-            }
-            if !reader.fill()? {
-                return Err(reader.out_of_bits());
+            match self.failure(window, known, reader.bit_position()) {
+                Error::OutOfBits { .. } if reader.fill()? => {}
+                error => return Err(error),
             }
         }
     }
 
-    /// Decodes as many symbols as is easy, perhaps none.
-    #[inline]
-    fn decode_many<R>(&self, reader: &mut BitReader<R>, symbols: &mut [S]) -> usize
+    /// Why the `known` bits at `position`, which start `window`, hold no code word.
+    pub(super) fn failure(&self, window: u64, known: u64, position: u64) -> Error {
+        let could_continue =
+            |known: u8| self.table.could_continue(window & !(u64::MAX >> known), known);
+        match known {
+            0 => Error::OutOfBits { position },
+            1..64 if could_continue(known as u8) => Error::OutOfBits { position },
+            _ => Error::UnassignedCode { position },
+        }
+    }
+
+    /// `decode_into` for books whose symbols do not tell which bits were read.
+    fn decode_word_by_word<R: ByteSource>(
+        &self,
+        reader: &mut BitReader<R>,
+        symbols: &mut [S],
+    ) -> Result<(), Error>
     where
         S: Clone,
     {
-        let mut done = 0;
-        reader.with_cursor(|cursor| {
-            if let Some(bursts) = self.bursts.get(&self.codes, symbols.len()) {
-                done = bursts.decode(&self.symbols, cursor, symbols);
-                return;
-            }
-            while done < symbols.len() && cursor.refill() {
-                match self.table.lookup(cursor.window()) {
-                    Some((index, len)) if u32::from(len) <= WORD_BITS => {
-                        symbols[done].clone_from(&self.symbols[index]);
-                        cursor.advance(len.into());
-                        done += 1;
-                    }
-                    _ => return,
-                }
-            }
+        let (start, mut read) = (reader.bit_position(), Vec::new());
+        let result = symbols.iter_mut().try_for_each(|place| {
+            let index = self.decode_slowly(reader)?;
+            place.clone_from(&self.symbols[index]);
+            read.extend(self.repeats.then_some(index as u32));
+            Ok(())
         });
-        done
+        if result.is_err() {
+            let mut words = read.into_iter().map(|index| self.codes[index as usize]);
+            reader.rewind(start, |writer| words.try_for_each(|code| writer.write_code(code)))?;
+        }
+        result
+    }
+
+    /// Decodes until `symbols` is full or no code word follows, and returns how many. If `more`
+    /// bits are to come, it may leave the last few to go with them.
+    #[inline]
+    fn decode_run(&self, cursor: &mut Cursor<'_>, symbols: &mut [S], more: bool) -> usize
+    where
+        S: Clone,
+    {
+        let bursts = if symbols.len() < MIN_BURST_SYMBOLS { None } else { self.burst_table() };
+        let Some(bursts) = bursts else { return self.decode_singly(cursor, symbols) };
+        let mut done = 0;
+        loop {
+            done += bursts.decode::<S, false>(&self.symbols, cursor, &mut symbols[done..]);
+            if more && cursor.is_near_end() {
+                return done;
+            }
+            let Some(place) = symbols.get_mut(done) else { return done };
+            let Some(symbol) = self.take_symbol(cursor) else { return done };
+            place.clone_from(symbol);
+            done += 1;
+        }
+    }
+
+    /// As [`decode_run`](Self::decode_run), with one look-up for each symbol.
+    #[inline(never)]
+    fn decode_singly(&self, cursor: &mut Cursor<'_>, symbols: &mut [S]) -> usize
+    where
+        S: Clone,
+    {
+        cursor.in_registers(|cursor| {
+            for (done, place) in symbols.iter_mut().enumerate() {
+                let Some(symbol) = self.take_symbol(cursor) else { return done };
+                place.clone_from(symbol);
+            }
+            symbols.len()
+        })
+    }
+
+    /// Reads the next code word, if there is a whole one.
+    #[inline(always)]
+    pub(super) fn take_symbol(&self, cursor: &mut Cursor<'_>) -> Option<&S> {
+        let prefix = self.table.prefix(cursor.window());
+        cursor.refill();
+        let found = self.table.lookup_from(prefix, cursor.window());
+        let (index, len) = found.filter(|&(_, len)| u64::from(len) <= cursor.left())?;
+        cursor.advance_far(len.into());
+        Some(&self.symbols[index])
     }
 }
 
@@ -193,7 +257,7 @@ impl<S: Clone, R: ByteSource> Iterator for DecodeIter<'_, S, R> {
         if self.ended {
             return None;
         }
-        let item = match self.reader.is_at_end() {
+        let item = match self.book.check_not_free().and_then(|()| self.reader.is_at_end()) {
             Ok(true) => None,
             Ok(false) => Some(self.book.decode_symbol(self.reader).cloned()),
             Err(error) => Some(Err(error)),

@@ -5,7 +5,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::code_book::{CodeBook, in_code_order};
+use super::code_book::CodeBook;
 use crate::bits::Code;
 use crate::error::Error;
 
@@ -101,7 +101,7 @@ impl<S> Listing<'_, S> {
         };
 
         row([&"symbol", &"count", &"length", &"code"])?;
-        let mut rows: Vec<_> = in_code_order(&self.book.codes).collect();
+        let mut rows = in_code_order(&self.book.codes);
         rows.sort_by_key(|(_, code)| code.len());
         rows.into_iter().try_for_each(|(index, code)| {
             let count = self.counts.as_ref().map_or(0, |counts| counts[index]);
@@ -111,7 +111,7 @@ impl<S> Listing<'_, S> {
 
     fn write_dot(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "digraph code {{\n  ordering=out;\n  node [shape=circle, width=0.2];")?;
-        let leaves: Vec<_> = in_code_order(&self.book.codes).collect();
+        let leaves = in_code_order(&self.book.codes);
         self.write_node(f, "n", 0, &leaves)?;
         writeln!(f, "}}")
     }
@@ -147,13 +147,21 @@ impl<S> Listing<'_, S> {
     }
 }
 
+/// Each code word with its index, sorted as bit strings.
+fn in_code_order(codes: &[Code]) -> Vec<(usize, Code)> {
+    let mut order: Vec<_> = codes.iter().copied().enumerate().collect();
+    order.sort_unstable_by_key(|&(_, code)| code);
+    order
+}
+
+/// Escapes what does not print, and a combining mark with no letter before it.
 fn printable(label: &str) -> String {
+    const KEPT: [char; 3] = ['"', '\'', '\\'];
     let mut text = String::with_capacity(label.len());
-    for character in label.chars() {
-        match character {
-            '"' | '\'' | '\\' => text.push(character),
-            _ => text.extend(character.escape_debug()),
-        }
+    for piece in label.split_inclusive(KEPT) {
+        let (body, kept) = piece.split_at(piece.trim_end_matches(KEPT).len());
+        text.extend(body.escape_debug());
+        text.push_str(kept);
     }
     text
 }

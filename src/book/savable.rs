@@ -9,8 +9,7 @@ use sealed::{Load, Save};
 /// A symbol type that [`CodeBook::to_bytes`](crate::CodeBook::to_bytes) can save.
 ///
 /// These are the integers, `char`, `String`, `&str`, `Vec<u8>` and `&[u8]`. The trait is sealed:
-/// for a type of your own, map [`iter`](crate::CodeBook::iter) to one of these and save the book
-/// that [`from_codes`](crate::CodeBook::from_codes) makes of it.
+/// a book over a type of your own is saved through the `serde` feature.
 pub trait SaveSymbol: Save {}
 
 impl<S: Save> SaveSymbol for S {}

@@ -3,7 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::code_book::{CodeBook, canonical_codes, check_alphabet};
+use super::code_book::{CodeBook, check_alphabet};
+use super::order::CodeOrder;
 use super::savable::{Kind, LoadSymbol, SaveSymbol, Value};
 use crate::bits::{BitReader, BitWriter, Code};
 use crate::error::Error;
@@ -13,7 +14,7 @@ const TAG: u8 = 0xb1;
 
 /// In the second byte, whose low three bits are the kind and next three the width of a length.
 const EXPLICIT: u8 = 0x40;
-const RESERVED: u8 = 0x80;
+const REPEATS: u8 = 0x80;
 
 impl<S: SaveSymbol> CodeBook<S> {
     /// Saves the book as a few bytes with a checksum, the same on every platform.
@@ -29,15 +30,18 @@ impl<S: SaveSymbol> CodeBook<S> {
     /// # Ok::<(), huffio::Error>(())
     /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
-        let explicit = canonical_codes(&self.lengths()).is_ok_and(|codes| codes != self.codes);
+        let canonical = || CodeOrder::Canonical.assign(&self.lengths());
+        let explicit = self.repeats || canonical().is_ok_and(|codes| codes != self.codes);
         let width = self.max_length().max(2).next_power_of_two().ilog2() as u8;
-        let mut bytes = vec![TAG, S::KIND as u8 | width << 3 | if explicit { EXPLICIT } else { 0 }];
+        let width = if self.is_free() { 0 } else { width };
+        let form = (u8::from(explicit) * EXPLICIT) | (u8::from(self.repeats) * REPEATS);
+        let mut bytes = vec![TAG, S::KIND as u8 | width << 3 | form];
         put_varint(&mut bytes, self.len() as u128);
-        put_symbols(&mut bytes, &self.symbols);
+        put_symbols(&mut bytes, &self.symbols, self.repeats);
 
         let put_codes = |mut writer: BitWriter<Vec<u8>>| {
             for &code in &self.codes {
-                writer.write_bits(u64::from(code.len() - 1), width)?;
+                writer.write_bits(code.len().saturating_sub(1).into(), width)?;
                 if explicit {
                     writer.write_code(code)?;
                 }
@@ -63,8 +67,9 @@ impl<S: LoadSymbol> CodeBook<S> {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let mut input = Input(checked_body(bytes)?);
         let flags = input.take(1)?[0];
-        let width = flags >> 3 & 7;
-        if flags & RESERVED != 0 || !(1..=6).contains(&width) {
+        let (width, explicit, repeats) =
+            (flags >> 3 & 7, flags & EXPLICIT != 0, flags & REPEATS != 0);
+        if width > 6 || (width == 0 && explicit) || (repeats && !explicit) {
             return Err(invalid("its flags are not valid"));
         } else if flags & 7 != S::KIND as u8 {
             return Err(invalid("it was saved with another type of symbol"));
@@ -73,18 +78,19 @@ impl<S: LoadSymbol> CodeBook<S> {
         let count = input.size()?;
         if count.div_ceil(8) > input.0.len() || check_alphabet(count).is_err() {
             return Err(invalid("it states more symbols than it can hold"));
+        } else if width == 0 && count != 1 {
+            return Err(invalid("its flags are those of a lone symbol, and its count is not 1"));
         }
-        let symbols = take_symbols::<S>(&mut input, count)?;
+        let symbols = take_symbols::<S>(&mut input, count, repeats)?;
 
         let mut reader = BitReader::new(input.0);
-        let book =
-            take_codes(&mut reader, symbols, width, flags & EXPLICIT != 0).map_err(|error| {
-                if let Error::OutOfBits { .. } = error {
-                    invalid(CUT_SHORT)
-                } else {
-                    invalid("its code words are not a prefix code")
-                }
-            })?;
+        let book = take_codes(&mut reader, symbols, width, explicit).map_err(|error| {
+            if let Error::OutOfBits { .. } = error {
+                invalid(CUT_SHORT)
+            } else {
+                invalid("its code words are not a prefix code")
+            }
+        })?;
         if reader.bit_position().div_ceil(8) < input.0.len() as u64 || reader.peek_bits(8)? != 0 {
             return Err(invalid("there is more after its last code word"));
         }
@@ -126,7 +132,7 @@ fn put_varint(bytes: &mut Vec<u8>, mut value: u128) {
 }
 
 /// Writes strings one by one, and numbers as runs of consecutive values.
-fn put_symbols<S: SaveSymbol>(bytes: &mut Vec<u8>, symbols: &[S]) {
+fn put_symbols<S: SaveSymbol>(bytes: &mut Vec<u8>, symbols: &[S], repeats: bool) {
     let mut numbers = Vec::new();
     for symbol in symbols {
         match symbol.to_saved() {
@@ -146,11 +152,15 @@ fn put_symbols<S: SaveSymbol>(bytes: &mut Vec<u8>, symbols: &[S]) {
         };
         put_varint(bytes, gap);
         put_varint(bytes, run.len() as u128 - 1);
-        next = Some(run[0].wrapping_add(run.len() as u128));
+        next = Some(run[0].wrapping_add(run.len() as u128 - u128::from(repeats)));
     }
 }
 
-fn take_symbols<S: LoadSymbol>(input: &mut Input<'_>, count: usize) -> Result<Vec<S>, Error> {
+fn take_symbols<S: LoadSymbol>(
+    input: &mut Input<'_>,
+    count: usize,
+    repeats: bool,
+) -> Result<Vec<S>, Error> {
     let load = |value: Value<'_>| {
         S::from_saved(value).ok_or_else(|| invalid("a symbol is not a value of the type asked for"))
     };
@@ -173,8 +183,9 @@ fn take_symbols<S: LoadSymbol>(input: &mut Input<'_>, count: usize) -> Result<Ve
             symbols.push(load(Value::Number(next))?);
             next = next.wrapping_add(1);
         }
+        next = next.wrapping_sub(repeats.into());
     }
-    if !symbols.is_sorted_by(|a, b| a < b) {
+    if !symbols.is_sorted_by(|a, b| a < b || (repeats && a == b)) {
         return Err(invalid("its symbols are not in ascending order"));
     }
     Ok(symbols)
@@ -196,7 +207,9 @@ fn take_codes<S: Ord>(
         }
     }
     if explicit {
-        CodeBook::from_codes(symbols.into_iter().zip(codes))
+        CodeBook::from_words(symbols.into_iter().zip(codes), true)
+    } else if width == 0 {
+        CodeBook::loader().free_lone_symbol(true).load(symbols.into_iter().zip(lengths))
     } else {
         CodeBook::from_sorted_lengths(symbols, &lengths)
     }

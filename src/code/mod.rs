@@ -1,5 +1,4 @@
-//! Prefix codes over symbol indices: what the byte coder and `CodeBook` share.
+//! Prefix codes over symbol indices: the best lengths, and the words that follow from them.
 
 pub(crate) mod canonical;
 pub(crate) mod lengths;
-pub(crate) mod table;

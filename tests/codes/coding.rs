@@ -58,7 +58,9 @@ fn check_all_paths<S: Ord + Clone + std::fmt::Debug>(
     assert_eq!(encode(&book, &symbols, order), pack(&bits, order));
     let mut writer = BitWriter::with_order(Vec::new(), order);
     symbols.iter().for_each(|symbol| book.encode_symbol(symbol, &mut writer).unwrap());
-    assert_eq!(writer.finish().unwrap(), pack(&bits, order));
+    book.encode_iter(symbols.iter().cloned(), &mut writer).unwrap();
+    assert_eq!(writer.finish().unwrap(), pack(&bits.repeat(2), order));
+    assert_eq!(book.encoded_len(&symbols).unwrap(), bits.len() as u64);
 
     match random.below(3) {
         0 => bits.truncate(random.below(bits.len() + 1)),
@@ -76,6 +78,11 @@ fn check_all_paths<S: Ord + Clone + std::fmt::Debug>(
     };
     let (End::Clean(stop) | End::Cut(stop) | End::Unassigned(stop)) = end;
     let one_more = if end == End::Clean(stop) { End::Cut(stop) } else { end };
+
+    match book.decode_message(&pack(&(bits.clone() + "1"), BitOrder::MsbFirst)) {
+        Ok(symbols) => assert_eq!((&symbols, End::Clean(stop)), (&expected, end)),
+        Err(error) => assert_eq!(End::from(error), end),
+    }
 
     let mut single = reader();
     expected.iter().for_each(|symbol| assert_eq!(book.decode_symbol(&mut single).unwrap(), symbol));
@@ -194,4 +201,67 @@ fn a_message_without_its_end_mark_is_refused() {
     assert_fails!(book.decode_message(&[0b0011_0000, 0]), Error::MissingEndMark);
     assert_fails!(book.decode_message(&[0b0010_1000]), Error::OutOfBits { position: 3, .. });
     assert_eq!(book.decode_message(&[0b0011_0000]).unwrap(), ['b']);
+}
+
+#[test]
+fn numbers_of_every_type_and_spread_get_their_own_code_words() {
+    fn check<S: Ord + Clone + std::fmt::Debug>(symbol: impl Fn(u64) -> S, stranger: S) {
+        let mut random = Random(18);
+        let draw = |_| symbol(random.word() >> (52 + random.below(12)));
+        let symbols: Vec<S> = (0..9000).map(draw).collect();
+        let book = CodeBook::from_samples(symbols.iter().cloned()).unwrap();
+        let words: std::collections::BTreeMap<_, _> = book.iter().collect();
+        let bits: String = symbols.iter().map(|symbol| words[symbol].to_string()).collect();
+        assert_eq!(encode(&book, &symbols, BitOrder::MsbFirst), pack(&bits, BitOrder::MsbFirst));
+        assert_eq!(book.encoded_len(&symbols).unwrap(), bits.len() as u64);
+
+        let symbols = [&symbols[..700], &[stranger], &symbols[..9]].concat();
+        let mut writer = BitWriter::new(Vec::new());
+        assert_fails!(book.encoded_len(&symbols), Error::UnknownSymbol { index: 700, .. });
+        assert_fails!(book.encode(&symbols, &mut writer), Error::UnknownSymbol { index: 700, .. });
+        assert_fails!(
+            book.encode_iter(&symbols, &mut writer),
+            Error::UnknownSymbol { index: 700, .. }
+        );
+        assert_eq!(writer.bit_position(), 2 * book.encoded_len(&symbols[..700]).unwrap());
+    }
+    check(|n| (n % 255) as u8 + 1, 0);
+    check(|n| (n % 200).wrapping_sub(100) as i8, 127);
+    check(|n| n as u16 + 1, 0);
+    check(|n| -(n as i16), 1);
+    check(|n| char::from_u32(0x1_0000 + 97 * n as u32).unwrap(), '\0');
+    check(|n| (n * n * 0x85eb_ca6b) as u32, 1);
+    // These all hash to the same few slots: the factor is the inverse of the hash's.
+    check(|n| (n as u32).wrapping_mul(0x144c_bc89), 7);
+    check(|n| n, 1 << 32);
+    check(|n| -(n as i64), u32::MAX.into());
+    check(|n| n << 30, 1);
+    check(|n| n.to_string(), String::new());
+}
+
+#[test]
+fn counting_bytes_gives_the_code_of_their_frequencies() {
+    let text = [Random(19).skewed(9001), vec![0, 255]].concat();
+    let counted = CodeBook::from_frequencies(text.iter().map(|&byte| (byte, 1))).unwrap();
+    assert_eq!(CodeBook::from_samples(text).unwrap(), counted);
+}
+
+#[test]
+fn messages_append_and_a_failed_call_appends_nothing() {
+    let text = Random(20).skewed(3000);
+    let book = CodeBook::from_samples(text.iter().copied()).unwrap();
+    let (mut coded, mut decoded) = (vec![1, 2], vec![3]);
+    book.encode_message_into(&text, &mut coded).unwrap();
+    book.decode_message_into(&coded[2..], &mut decoded).unwrap();
+    assert!(coded[..2] == [1, 2] && decoded[0] == 3 && decoded[1..] == text);
+
+    let before = (coded.clone(), decoded.clone());
+    let unknown = [&text[..], &[255]].concat();
+    assert_fails!(book.encode_message_into(&unknown, &mut coded), Error::UnknownSymbol { .. });
+    let mut writer = BitWriter::new(Vec::new());
+    book.encode(&text, &mut writer).unwrap();
+    writer.write_bits(0b11, 2).unwrap();
+    let cut = writer.finish().unwrap();
+    assert_fails!(book.decode_message_into(&cut, &mut decoded), Error::OutOfBits { .. });
+    assert!((coded, decoded) == before);
 }

@@ -50,3 +50,16 @@ fn bad_input_is_named() {
     assert!(inspect(b"a\xff", &["--by", "words"]).unwrap_err().contains("not UTF-8"));
     assert!(inspect(SENTENCE, &["--max-length", "3"]).unwrap_err().contains("they need 4"));
 }
+
+#[test]
+fn marks_and_joiners_stay_in_their_word() {
+    let joined = ["می\u{200c}خواهم", "co\u{ad}operate"];
+    let marked = ["नमस्ते", "cafe\u{301}s", "e\u{301}", "ที่นี่", "தமிழ்", "שָׁלוֹם", "1\u{fe0f}\u{20e3}"];
+    for word in joined.into_iter().chain(marked) {
+        let report = inspect(format!("{word} {word}"), &["--by", "words"]).unwrap();
+        assert!(report.contains("3 (2 distinct)"), "{report}");
+        assert_eq!(report.contains(&format!("\"{word}\"")), marked.contains(&word), "{report}");
+    }
+    assert!(inspect("a\u{200b}a", &["--by", "words"]).unwrap().contains("3 (2 distinct)"));
+    assert!(inspect("a'\n", &["--by", "words"]).unwrap().contains(r#""'\n""#));
+}

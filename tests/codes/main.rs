@@ -6,12 +6,14 @@ mod bits;
 mod building;
 mod coding;
 mod listing;
+mod loader;
 mod optimal;
 mod saved;
 mod support;
 
 mod deflate;
 mod jpeg;
+mod zstd;
 
 #[cfg(feature = "std")]
 mod classic;
@@ -20,4 +22,8 @@ mod faults;
 #[cfg(feature = "std")]
 mod hpack;
 #[cfg(feature = "std")]
+mod inflate;
+#[cfg(feature = "std")]
 mod inspect;
+#[cfg(feature = "std")]
+mod moving;

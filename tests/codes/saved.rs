@@ -24,7 +24,9 @@ fn check<S: LoadSymbol + Clone + Debug>(symbols: &[S]) {
         let symbols = || symbols[..count].iter().cloned();
         let canonical = CodeBook::from_frequencies(symbols().zip(fibonacci(90))).unwrap();
         let explicit = CodeBook::from_codes(symbols().zip(random.prefix_code(90))).unwrap();
-        for book in [canonical, explicit] {
+        let twice = symbols().chain(symbols()).map(|symbol| (symbol, 8));
+        let repeated = CodeBook::loader().allow_repeats(true).load(twice).unwrap();
+        for book in [canonical, explicit, repeated] {
             let bytes = book.to_bytes();
             assert_eq!(CodeBook::from_bytes(&bytes).unwrap(), book);
             cause::<S>(&[&bytes[..], &[0]].concat());
@@ -85,6 +87,11 @@ fn the_form_is_as_documented() {
     pinned(CodeBook::from_samples(["hi".to_owned()]), &[0xb1, 0x0b, 1, 2, b'h', b'i', 0]);
     pinned(CodeBook::from_samples([vec![0xff_u8]]), &[0xb1, 0x0c, 1, 1, 0xff, 0]);
     pinned(CodeBook::<u8>::from_samples([]), &[0xb1, 0x08, 0]);
+    pinned(CodeBook::loader().free_lone_symbol(true).load([(7_u8, 1)]), &[0xb1, 0x00, 1, 7, 0]);
+    pinned(
+        CodeBook::loader().allow_repeats(true).load([(5_u8, 1), (5, 2), (8, 2)]),
+        &[0xb1, 0xc8, 3, 5, 0, 0, 0, 3, 0, 0b0011_0111],
+    );
 }
 
 #[test]
@@ -112,6 +119,8 @@ fn a_hostile_book_is_refused_by_name() {
         (&[0xb1], "cut short"),
         (&[0xb1, 0x88, 0], "flags"),
         (&[0xb1, 0x38, 0], "flags"),
+        (&[0xb1, 0x40, 1, 7, 0], "flags"),
+        (&[0xb1, 0x00, 2, 7, 1], "lone symbol"),
         (
             &[0xb1, 0x08, 0xff, 0xff, 0xff, 0x07, 0, 0xfe, 0xff, 0xff, 0x07],
             "more symbols than it can",

@@ -1,0 +1,123 @@
+//! Moving a reader beyond the bits in hand: skipping, seeking and going back.
+
+use alloc::vec::Vec;
+
+use super::BitReader;
+use super::hand::HAND_BYTES;
+use crate::bits::{BitWriter, ByteSource};
+use crate::error::Error;
+
+/// The bits of a skip that are read ahead before the reader moves: 1 MiB.
+const SKIP_STEP_BITS: u64 = 8 << 20;
+
+impl<R: ByteSource> BitReader<R> {
+    /// Moves on by any number of bits. It reads through them; `seek_bits` does not.
+    ///
+    /// ```
+    /// let mut reader = huffio::BitReader::new(&[0x0f; 26][..]);
+    /// reader.skip_bits(200)?;
+    /// assert!(reader.skip_bits(9).is_err());
+    /// assert_eq!((reader.bit_position(), reader.read_bits(8)?), (200, 0x0f));
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfBits`], and the source's. To bound its memory, a skip goes in steps of 1 MiB,
+    /// and only the step that fails consumes nothing. So to repeat a longer skip, take what is
+    /// left of it from [`bit_position`](Self::bit_position).
+    pub fn skip_bits(&mut self, mut len: u64) -> Result<(), Error> {
+        if len > self.limit.saturating_sub(self.bit_position()) {
+            return Err(self.out_of_bits());
+        }
+        while len > 0 {
+            let step = len.min(SKIP_STEP_BITS);
+            let target = self.bit_position() + step;
+            let bytes = (self.pos + step as usize + usize::from(self.padding_len)).div_ceil(8);
+            if !self.ahead.gather(bytes.saturating_sub(self.filled))? {
+                return Err(self.out_of_bits());
+            }
+            while target - self.base > self.end as u64 {
+                self.pos = self.pos.max(self.end);
+                self.top_up();
+            }
+            self.move_to((target - self.base) as usize);
+            len -= step;
+        }
+        Ok(())
+    }
+
+    /// Goes back to `bit_position`. `rewrite` writes again the bits that were read since, so that
+    /// a long call need not keep its input in case it fails.
+    #[cold]
+    pub(crate) fn rewind(
+        &mut self,
+        bit_position: u64,
+        rewrite: impl FnOnce(&mut BitWriter<Vec<u8>>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if bit_position < self.base {
+            let mut writer = BitWriter::with_order(Vec::new(), self.order);
+            writer.write_bits(0, (bit_position % 8) as u8)?;
+            rewrite(&mut writer)?;
+            let lost = &writer.finish()?[..(self.base / 8 - bit_position / 8) as usize];
+            self.ahead.replace([lost, &self.plain[..self.filled], self.ahead.bytes()].concat());
+            (self.base, self.pos, self.filled) = (bit_position / 8 * 8, 0, 0);
+            let len = self.ahead.take(&mut self.plain[..HAND_BYTES]);
+            self.admit(len);
+        }
+        self.move_to((bit_position - self.base) as usize);
+        Ok(())
+    }
+}
+
+#[cfg(feature = "std")]
+impl<R: std::io::Read + std::io::Seek> BitReader<R> {
+    /// Goes to a [`bit_position`](Self::bit_position), forward or back. Position 0 is where the
+    /// source stood when the reader began.
+    ///
+    /// ```
+    /// let mut reader = huffio::BitReader::new(std::io::Cursor::new([0x12, 0x34, 0x56]));
+    /// reader.seek_bits(12)?;
+    /// assert_eq!(reader.read_bits(8)?, 0x45);
+    /// reader.seek_bits(4)?;
+    /// assert_eq!((reader.read_bits(8)?, reader.bit_position()), (0x23, 12));
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfBits`] past the source's end or the limit, and the source's. The reader stays
+    /// where it was.
+    pub fn seek_bits(&mut self, position: u64) -> Result<(), Error> {
+        use std::io::SeekFrom;
+
+        use crate::bits::ahead::ReadAhead;
+
+        if position > self.limit {
+            return Err(Error::OutOfBits { position });
+        }
+        let pulled = self.base / 8 + (self.filled + self.ahead.bytes().len()) as u64;
+        let source = &mut self.ahead.source;
+        let before = source.stream_position()?;
+        let origin = *self.origin.get_or_insert(before.saturating_sub(pulled));
+
+        // Reading the byte with the bit before `position` shows that the source is long enough.
+        let (first, mut plain) = (position.saturating_sub(1) / 8, [0; HAND_BYTES + 8]);
+        let mut fetch = || {
+            source.seek(SeekFrom::Start(origin.saturating_add(first)))?;
+            match ReadAhead::new(&mut *source).pull(&mut plain[..HAND_BYTES])? {
+                0 if position > 0 => Err(Error::OutOfBits { position }),
+                len => Ok(len),
+            }
+        };
+        let len = fetch().or_else(|error| {
+            source.seek(SeekFrom::Start(before))?;
+            Err(error)
+        })?;
+        self.ahead.replace(Vec::new());
+        self.plain = plain;
+        (self.base, self.pos, self.filled) = (8 * first, (position - 8 * first) as usize, 0);
+        self.admit(len);
+        Ok(())
+    }
+}
