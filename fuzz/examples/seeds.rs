@@ -5,6 +5,8 @@ use std::{fs, io};
 
 use huffio::{CodeBook, SaveSymbol};
 use huffio_fuzz::data::Texture;
+use huffio_fuzz::input::Input;
+use huffio_fuzz::recipe;
 use huffio_fuzz::rng::Rng;
 use huffio_fuzz::stream::{CODED_KINDS, Form};
 use huffio_fuzz::writer::frame::frame;
@@ -12,22 +14,27 @@ use huffio_fuzz::writer::{block, blocks};
 
 type Seeds = Vec<Vec<u8>>;
 
+/// What `recipe::book` reads as the book that the seeds' Book blocks are under.
+const BOOK: [u8; 2] = [2, 0];
+
 fn main() -> io::Result<()> {
     let rng = &mut Rng::new(0);
     let (recipes, books) = (recipes(rng), books(rng));
     let streams = streams(rng, &recipes);
     // What each target takes first, before the stream or the recipe.
-    save("decode", streams.iter().map(|stream| [&rng.bytes(9)[..], stream].concat()))?;
+    save("decode", streams.iter().map(|stream| [&BOOK, &rng.bytes(9)[..], stream].concat()))?;
     save(
         "round_trip",
-        recipes.iter().map(|recipe| [&rng.bytes(2), &string(rng, 16), &recipe[..]].concat()),
+        recipes.iter().map(|recipe| [&rng.bytes(4), &string(rng, 16), &recipe[..]].concat()),
     )?;
     let raw_seeds = raw_blocks(rng, &recipes);
     save("raw", raw_seeds.into_iter())?;
     let both = [streams, recipes].into_iter().zip(0..);
     save(
         "kernels",
-        both.flat_map(|(seeds, way)| seeds.into_iter().map(move |seed| [vec![way], seed].concat())),
+        both.flat_map(|(seeds, way)| {
+            seeds.into_iter().map(move |seed| [&BOOK[..], &[way], &seed].concat())
+        }),
     )?;
     save("code_book", books.into_iter())
 }
@@ -63,18 +70,20 @@ fn recipes(rng: &mut Rng) -> Seeds {
 }
 
 fn streams(rng: &mut Rng, recipes: &Seeds) -> Seeds {
-    let mut seeds = Seeds::new();
+    let (mut seeds, book) = (Seeds::new(), recipe::book(&mut Input(&BOOK)));
+    let book = book.as_ref();
     for scale in [10, 100, 600, 2500].repeat(6) {
         for (kind, number) in CODED_KINDS.into_iter().zip(0..) {
-            let block = block(rng, kind, scale);
+            let block = block(rng, kind, book, scale);
+            let payload = block.raw().split_off(1);
             seeds.push(
-                [vec![Form::Payload as u8, number], size(block.plain.len()), block.payload]
-                    .concat(),
+                [vec![Form::Payload as u8, number], size(block.plain.len()), payload].concat(),
             );
         }
         let form = rng.pick(&[Form::Raw, Form::Resealed]);
         seeds.push(
-            [vec![form as u8], frame(&blocks(rng, scale / 4)), frame(&blocks(rng, 9))].concat(),
+            [vec![form as u8], frame(&blocks(rng, book, scale / 4)), frame(&blocks(rng, book, 9))]
+                .concat(),
         );
         seeds.push([vec![Form::Foreign as u8, 0], size(40 * scale), rng.bytes(4)].concat());
     }
@@ -91,11 +100,12 @@ fn raw_blocks(rng: &mut Rng, recipes: &Seeds) -> Seeds {
         let front = [vec![1], rng.bytes(4), string(rng, 8), vec![0]].concat();
         seeds.push([front, recipe.clone()].concat());
     }
+    let book = recipe::book(&mut Input(&BOOK));
     for scale in [10, 100, 600, 2500].repeat(3) {
         for kind in CODED_KINDS {
-            let block = block(rng, kind, scale);
+            let block = block(rng, kind, book.as_ref(), scale);
             let front = [vec![0], rng.bytes(1), size(block.plain.len()), vec![0; 9]].concat();
-            seeds.push([front, vec![kind as u8], block.payload].concat());
+            seeds.push([front, block.raw()].concat());
         }
     }
     seeds

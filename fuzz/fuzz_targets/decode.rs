@@ -5,15 +5,18 @@
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 
 use huffio::{DecodeOptions, Decoder, Decompressor, Error, Kernel, write};
+use huffio_fuzz::compare::decode_options;
 use huffio_fuzz::input::Input;
+use huffio_fuzz::recipe;
 use huffio_fuzz::stream::stream;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let input = &mut Input(bytes);
+    let book = recipe::book(input);
     let kernel = input.pick(&Kernel::available().collect::<Vec<_>>());
-    let options = DecodeOptions::default().kernel(kernel).single_frame(input.flag());
+    let options = decode_options(book.as_ref()).kernel(kernel).single_frame(input.flag());
     let (threads, step, place) = (input.pick(&[1, 2]), 1 + input.size(), input.size());
-    if let Some(stream) = stream(input) {
+    if let Some(stream) = stream(input, book.as_ref()) {
         check(&stream, &options.threads(threads), step.max(stream.len() / 256), place);
     }
 });

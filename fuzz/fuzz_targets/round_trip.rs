@@ -4,7 +4,9 @@
 
 use std::io::{Read, Write};
 
-use huffio::{Compressor, EncodeOptions, Encoder, Kernel, decompress, max_compressed_len, read};
+use huffio::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Encoder, Kernel};
+use huffio::{max_compressed_len, read};
+use huffio_fuzz::compare::decode_options;
 use huffio_fuzz::input::Input;
 use huffio_fuzz::recipe;
 
@@ -13,9 +15,12 @@ const FLUSH_COST: usize = 11;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let input = &mut Input(bytes);
+    let book = recipe::book(input);
+    let reading = decode_options(book.as_ref());
+    let decompress = |frame: &[u8]| Decompressor::new(reading.clone()).decompress(frame);
     let kernel = input.pick(&Kernel::available().collect::<Vec<_>>());
     let (threads, writes) = (input.pick(&[1, 2]), input.string());
-    let options = recipe::options(input).kernel(kernel);
+    let options = recipe::options_under(input, book.as_ref()).kernel(kernel);
     let plain = recipe::plain(input);
 
     let mut compressor = Compressor::new(options.clone());
@@ -29,7 +34,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert!(exact == frame);
 
     let options = options.threads(threads);
-    let (streamed, flushes) = write_in_parts(&options, &plain, Input(writes));
+    let (streamed, flushes) = write_in_parts(&options, &reading, &plain, Input(writes));
     if flushes == 0 {
         assert!(streamed == frame);
     } else {
@@ -45,7 +50,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 });
 
 /// Each write is a size, and whether to flush. Returns the frame and the number of flushes.
-fn write_in_parts(options: &EncodeOptions, plain: &[u8], mut writes: Input) -> (Vec<u8>, usize) {
+fn write_in_parts(
+    options: &EncodeOptions,
+    reading: &DecodeOptions,
+    plain: &[u8],
+    mut writes: Input,
+) -> (Vec<u8>, usize) {
     let mut encoder = Encoder::with_options(Vec::new(), options.clone());
     let (mut done, mut flushes) = (0, 0);
     while !writes.is_empty() {
@@ -56,7 +66,7 @@ fn write_in_parts(options: &EncodeOptions, plain: &[u8], mut writes: Input) -> (
             encoder.flush().unwrap();
             flushes += 1;
             if flushes == 1 {
-                assert_delivered(encoder.get_ref(), &plain[..done]);
+                assert_delivered(encoder.get_ref(), reading, &plain[..done]);
             }
         }
     }
@@ -65,8 +75,8 @@ fn write_in_parts(options: &EncodeOptions, plain: &[u8], mut writes: Input) -> (
 }
 
 /// After a flush, a reader can have all that was written.
-fn assert_delivered(stream: &[u8], plain: &[u8]) {
+fn assert_delivered(stream: &[u8], reading: &DecodeOptions, plain: &[u8]) {
     let mut delivered = vec![0; plain.len()];
-    huffio::Decoder::new(stream).read_exact(&mut delivered).unwrap();
+    huffio::Decoder::with_options(stream, reading.clone()).read_exact(&mut delivered).unwrap();
     assert!(delivered == plain);
 }

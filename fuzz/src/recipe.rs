@@ -1,13 +1,37 @@
 //! Expands a few bytes into options and long, structured data.
 
-use huffio::{EncodeOptions, Layout, Symbols};
+use huffio::{CodeBook, EncodeOptions, Layout, Symbols};
 
+use crate::compare::{code_book, lengths_of};
 use crate::data::Texture;
+use crate::decoder::Book;
 use crate::input::Input;
 use crate::rng::Rng;
+use crate::writer;
 
 /// The most plain bytes in a case: more than a default block of bytes, and several spans.
 pub const MAX_PLAIN_LEN: usize = 288 << 10;
+
+/// Takes two bytes. Half of all cases have a book, of any shape or trained on a texture.
+pub fn book(input: &mut Input) -> Option<Book> {
+    let (way, rng) = (input.byte(), &mut Rng::new(input.number(1)));
+    match way % 4 {
+        0 | 1 => None,
+        2 => Some(writer::book::random(rng)),
+        _ => {
+            let texture = Texture::ALL[usize::from(way / 4) % Texture::ALL.len()];
+            let book = lengths_of(&CodeBook::train([texture.make(rng, 2000)]));
+            Some(book).filter(|book| !book.is_flat())
+        }
+    }
+}
+
+/// [`options`], under `book`.
+pub fn options_under(input: &mut Input, book: Option<&Book>) -> EncodeOptions {
+    let options = options(input);
+    let Some(book) = book else { return options };
+    options.code_book(&code_book(book)).expect("a book covers all values")
+}
 
 /// Takes seven bytes.
 pub fn options(input: &mut Input) -> EncodeOptions {

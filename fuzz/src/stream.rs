@@ -1,8 +1,9 @@
 //! Turns a fuzzer's bytes into a compressed stream, mostly one whose checksums pass.
 
-use huffio::{Compressor, DecodeOptions, Decompressor, Error};
+use huffio::{Compressor, Decompressor, Error};
 
-use crate::decoder::BlockKind;
+use crate::compare::decode_options;
+use crate::decoder::{BlockKind, Book};
 use crate::harm::reseal;
 use crate::input::Input;
 use crate::recipe::{self, MAX_PLAIN_LEN};
@@ -11,8 +12,13 @@ use crate::writer;
 use crate::writer::frame::{Block, frame};
 
 /// The kinds of block that [`Form::Payload`] picks among.
-pub const CODED_KINDS: [BlockKind; 4] =
-    [BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary, BlockKind::Numbers];
+pub const CODED_KINDS: [BlockKind; 5] = [
+    BlockKind::Bytes,
+    BlockKind::Planes,
+    BlockKind::Dictionary,
+    BlockKind::Numbers,
+    BlockKind::Book,
+];
 
 /// How the rest of the input is read. It is the first byte.
 #[derive(Clone, Copy)]
@@ -21,8 +27,8 @@ pub enum Form {
     Raw,
     /// The stream itself.
     Resealed,
-    /// A kind, a plain length in three bytes, and a payload. The frame is built around them, so
-    /// that the fuzzer can add and drop bytes.
+    /// A kind, a plain length in three bytes, and a payload. The frame is built around them, a
+    /// book's mark included, so that the fuzzer can add and drop bytes.
     Payload,
     /// Edits, and a seed for the writer of unusual frames.
     Foreign,
@@ -31,7 +37,7 @@ pub enum Form {
 }
 
 /// Takes all the rest of the input. Gives `None` for a stream that would take long to decode.
-pub fn stream(input: &mut Input) -> Option<Vec<u8>> {
+pub fn stream(input: &mut Input, book: Option<&Book>) -> Option<Vec<u8>> {
     use Form::{Encoded, Foreign, Payload, Raw, Resealed};
     let form = input.pick(&[Raw, Resealed, Payload, Foreign, Encoded]);
     let mut stream = match form {
@@ -39,24 +45,26 @@ pub fn stream(input: &mut Input) -> Option<Vec<u8>> {
         Payload => {
             let kind = input.pick(&CODED_KINDS);
             let plain = vec![0; input.number(3) as usize % (1 << 17)];
-            frame(&[Block { kind, plain, payload: input.rest().to_vec() }])
+            let mark = book.filter(|_| kind == BlockKind::Book).map(Book::mark);
+            let payload = [mark.as_slice().as_flattened(), input.rest()].concat();
+            frame(&[Block { kind, plain, payload }])
         }
         Foreign => {
             let edits = input.string();
             let (scale, mut rng) = (1 + input.size() / 2, Rng::new(input.number(4)));
-            edited(frame(&writer::blocks(&mut rng, scale)), edits)
+            edited(frame(&writer::blocks(&mut rng, book, scale)), edits)
         }
         Encoded => {
             let edits = input.string();
-            let mut compressor = Compressor::new(recipe::options(input));
+            let mut compressor = Compressor::new(recipe::options_under(input, book));
             edited(compressor.compress(&recipe::plain(input)).unwrap(), edits)
         }
     };
-    let mut wary = Decompressor::new(DecodeOptions::default().max_output(MAX_PLAIN_LEN as u64));
+    let mut wary = Decompressor::new(decode_options(book).max_output(MAX_PLAIN_LEN as u64));
     match wary.decompress(&stream) {
         Err(Error::OutputLimit { .. }) => return None,
         Err(Error::ChecksumMismatch { .. }) if !matches!(form, Raw) => {
-            reseal(&mut stream, 3);
+            reseal(&mut stream, book, 3);
         }
         _ => return Some(stream),
     }

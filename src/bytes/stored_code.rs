@@ -149,7 +149,7 @@ fn read_ranges(
         }
         next = if end < 256 { end + fields.take_gamma() } else { end };
     }
-    if next > 256 { Err(Damage("a code's runs pass byte value 255")) } else { Ok(count) }
+    if next > 256 { Err(Damage("a code's ranges pass byte value 255")) } else { Ok(count) }
 }
 
 #[inline(always)]

@@ -43,8 +43,8 @@ pub(crate) enum Method {
 ///
 /// Every value restores every input exactly. A block for which the value does not pay is coded as
 /// single bytes, so a wrong pick costs time and not size. `Planes` runs at about the speed of
-/// `Bytes`, and `Numbers` at half of it or more. The others store a dictionary in each block, need some tens of kilobytes of input to
-/// earn it back, and are several times slower.
+/// `Bytes`, and `Numbers` at about half of it. The others store a dictionary in each block, need
+/// some tens of kilobytes of input to earn it back, and are several times slower.
 ///
 /// ```
 /// use huffio::{Compressor, EncodeOptions, Symbols};

@@ -2,18 +2,71 @@
 
 use std::io::{Read, Write};
 
-use huffio::{DecodeOptions, Decoder, Decompressor, Error, Kernel, write};
+use huffio::{CodeBook, DecodeOptions, Decoder, Decompressor, Error, Kernel, raw, write};
 
-use crate::decoder::{self, Outcome, Rejection, Variant};
+use crate::decoder::{self, Book, Outcome, Rejection, Variant};
+
+/// The crate's form of a book.
+pub fn code_book(book: &Book) -> CodeBook<u8> {
+    CodeBook::from_lengths((0..=255).zip(book.0)).expect("a book is a complete code")
+}
+
+/// The reverse of [`code_book`].
+pub fn lengths_of(code_book: &CodeBook<u8>) -> Book {
+    let mut book = Book([0; 256]);
+    code_book.iter().for_each(|(&value, code)| book.0[usize::from(value)] = code.len());
+    book
+}
+
+/// The options of a decoder that holds `book`.
+pub fn decode_options(book: Option<&Book>) -> DecodeOptions {
+    let options = DecodeOptions::default();
+    let Some(book) = book else { return options };
+    options.code_book(&code_book(book)).expect("a book covers all values")
+}
+
+/// [`assert_all_agree_under`], with no book.
+#[track_caller]
+pub fn assert_all_agree(stream: &[u8]) -> Outcome {
+    assert_all_agree_under(stream, None)
+}
+
+/// [`assert_holds_under`], with no book.
+#[track_caller]
+pub fn assert_holds(stream: &[u8], plain: &[u8]) -> Outcome {
+    assert_holds_under(stream, plain, None)
+}
 
 /// Decodes `stream` with the reference, and asserts that each kernel gives the same bytes and the
 /// same error through each interface, and that all of them word the error alike.
 #[track_caller]
-pub fn assert_all_agree(stream: &[u8]) -> Outcome {
-    let expected = decoder::decode(stream);
-    let mut wording = None;
+pub fn assert_all_agree_under(stream: &[u8], book: Option<&Book>) -> Outcome {
+    let expected = decoder::decode(stream, book);
+    assert_as_expected(&expected, book, |options| decode_each_way(stream, options, &expected));
+    expected
+}
+
+/// As [`assert_all_agree_under`], for a raw block of `len` plain bytes.
+#[track_caller]
+pub fn assert_raw_agree(block: &[u8], len: usize, book: Option<&Book>) -> Outcome {
+    let expected = decoder::decode_raw(block, len, book);
+    assert_as_expected(&expected, book, |options| {
+        let mut plain = vec![0xA5; len];
+        let result = raw::Decompressor::new(options).decompress_into(block, &mut plain);
+        vec![("raw::Decompressor", Decoded::from_slice(result.map(|()| plain)))]
+    });
+    expected
+}
+
+#[track_caller]
+fn assert_as_expected(
+    expected: &Outcome,
+    book: Option<&Book>,
+    decode: impl Fn(DecodeOptions) -> Vec<(&'static str, Decoded)>,
+) {
+    let (options, mut wording) = (decode_options(book), None);
     for kernel in Kernel::available() {
-        for (way, Decoded { plain, error }) in decode_each_way(stream, kernel, &expected) {
+        for (way, Decoded { plain, error }) in decode(options.clone().kernel(kernel)) {
             let context = || format!("{way} on {kernel}: {error:?}; rule: {:?}", expected.broken);
             assert_eq!(error.as_ref().map(rejection), expected.rejection, "{}", context());
             assert!(plain.is_none_or(|plain| plain == expected.plain), "bytes of {}", context());
@@ -21,13 +74,12 @@ pub fn assert_all_agree(stream: &[u8]) -> Outcome {
             assert_eq!(&text, wording.get_or_insert_with(|| text.clone()), "{}", context());
         }
     }
-    expected
 }
 
 /// Asserts that `stream` is valid and holds `plain`, by the reference and by each kernel.
 #[track_caller]
-pub fn assert_holds(stream: &[u8], plain: &[u8]) -> Outcome {
-    let outcome = assert_all_agree(stream);
+pub fn assert_holds_under(stream: &[u8], plain: &[u8], book: Option<&Book>) -> Outcome {
+    let outcome = assert_all_agree_under(stream, book);
     assert_eq!(outcome.rejection, None, "rule: {:?}", outcome.broken);
     assert!(outcome.plain == plain, "the stream holds other bytes");
     outcome
@@ -55,10 +107,9 @@ impl Decoded {
 
 fn decode_each_way(
     stream: &[u8],
-    kernel: Kernel,
+    options: DecodeOptions,
     expected: &Outcome,
 ) -> Vec<(&'static str, Decoded)> {
-    let options = DecodeOptions::default().kernel(kernel);
     let mut decompressor = Decompressor::new(options.clone());
     let mut ways = vec![("decompress", Decoded::from_slice(decompressor.decompress(stream)))];
 
@@ -88,6 +139,8 @@ fn rejection(error: &Error) -> Rejection {
         Error::UnsupportedVersion { offset, .. } => (Variant::UnsupportedVersion, offset),
         Error::UnknownBlockKind { offset, .. } => (Variant::UnknownBlockKind, offset),
         Error::Damaged { offset, .. } => (Variant::Damaged, offset),
+        Error::MissingBook { offset, .. } => (Variant::MissingBook, offset),
+        Error::WrongBook { offset, .. } => (Variant::WrongBook, offset),
         Error::ChecksumMismatch { offset, .. } => (Variant::ChecksumMismatch, offset),
         Error::Truncated { offset, .. } => (Variant::Truncated, offset),
         _ => panic!("no rejection rule names this error: {error:?}"),

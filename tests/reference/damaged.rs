@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use huffio::{Compressor, EncodeOptions};
 
-use crate::compare::assert_all_agree;
-use crate::decoder::{BlockKind, Broken, Variant};
+use crate::compare::{assert_all_agree, assert_all_agree_under};
+use crate::decoder::{BlockKind, Book, Broken, Variant};
 use crate::encoded::{LAYOUTS, SYMBOLS};
 use crate::harm::{damage, reseal};
 use crate::rng::Rng;
 use crate::writer::frame::frame;
-use crate::writer::{block, blocks};
+use crate::writer::{block, blocks, book};
 
 /// What a test's damage has led to.
 #[derive(Debug, Default)]
@@ -24,12 +24,12 @@ struct Tally {
 impl Tally {
     /// Compares on `stream`, and again with its checksums put right if one fails.
     #[track_caller]
-    fn check(&mut self, mut stream: Vec<u8>) {
-        let mut outcome = assert_all_agree(&stream);
+    fn check(&mut self, mut stream: Vec<u8>, book: Option<&Book>) {
+        let mut outcome = assert_all_agree_under(&stream, book);
         self.variants.extend(outcome.rejection.map(|rejection| rejection.variant));
         if outcome.repair.is_some() {
-            reseal(&mut stream, 8);
-            outcome = assert_all_agree(&stream);
+            reseal(&mut stream, book, 8);
+            outcome = assert_all_agree_under(&stream, book);
             self.forged += usize::from(outcome.rejection.is_none());
         }
         self.rules.extend(outcome.broken);
@@ -49,11 +49,12 @@ fn damage_payloads(kind: BlockKind, blocks: u64) -> Tally {
     for seed in 0..blocks {
         let rng = &mut Rng::new(seed);
         let scale = if seed % 100 == 99 { 40_000 } else { rng.pick(&[3, 40, 40, 300, 3000]) };
-        let sound = block(rng, kind, scale);
+        let book = (kind == BlockKind::Book).then(|| book::random(rng));
+        let sound = block(rng, kind, book.as_ref(), scale);
         for _ in 0..12 {
             let mut block = sound.clone();
             damage(rng, &mut block.payload);
-            tally.check(frame(&[block]));
+            tally.check(frame(&[block]), book.as_ref());
         }
     }
     assert!(tally.forged >= 100, "{tally:?}");
@@ -66,8 +67,8 @@ fn bytes_payloads() {
     damage_payloads(BlockKind::Bytes, 400).assert_broke(&[
         "a varint has more than four bytes",
         "a segment is longer than its list",
-        "a run starts with more than 8 zeros",
-        "the runs cover more than 256 values",
+        "a range starts with more than 8 zeros",
+        "the ranges cover more than 256 values",
         "Shortest is 0",
         "Longest is below Shortest",
         "the length code is not complete",
@@ -110,6 +111,13 @@ fn numbers_payloads() {
 }
 
 #[test]
+fn book_payloads() {
+    let tally = damage_payloads(BlockKind::Book, 200);
+    tally.assert_broke(&["the two streams do not meet"]);
+    assert!(tally.variants.contains(&Variant::WrongBook));
+}
+
+#[test]
 fn the_encoders_own_streams() {
     let rng = &mut Rng::new(1);
     let mut tally = Tally::default();
@@ -120,7 +128,7 @@ fn the_encoders_own_streams() {
             for _ in 0..40 {
                 let mut stream = sound.clone();
                 damage(rng, &mut stream);
-                tally.check(stream);
+                tally.check(stream, None);
             }
         }
     }
@@ -130,15 +138,18 @@ fn the_encoders_own_streams() {
 #[test]
 fn each_cut_and_each_flipped_bit_of_small_streams() {
     let mut tally = Tally::default();
-    for seed in 0..4 {
+    for seed in 0..5 {
         let rng = &mut Rng::new(seed);
-        let sound = [frame(&blocks(rng, 20)), frame(&[]), frame(&blocks(rng, 20))].concat();
+        let book = (seed == 4).then(|| book::steep(rng));
+        let book = book.as_ref();
+        let sound = [blocks(rng, book, 20), Vec::new(), blocks(rng, book, 20)];
+        let sound = sound.map(|blocks| frame(&blocks)).concat();
         for at in 0..sound.len() {
-            tally.check(sound[..at].to_vec());
+            tally.check(sound[..at].to_vec(), book);
             for bit in 0..8 {
                 let mut stream = sound.clone();
                 stream[at] ^= 1 << bit;
-                tally.check(stream);
+                tally.check(stream, book);
             }
         }
     }
@@ -148,10 +159,11 @@ fn each_cut_and_each_flipped_bit_of_small_streams() {
         Variant::UnsupportedVersion,
         Variant::UnknownBlockKind,
         Variant::Damaged,
+        Variant::WrongBook,
         Variant::ChecksumMismatch,
         Variant::Truncated,
     ];
-    assert_eq!(tally.variants, all.into());
+    assert!(tally.variants.is_superset(&all.into()), "{tally:?}");
 }
 
 /// Where two rules are broken, the document says which one is reported.
@@ -170,11 +182,15 @@ fn each_tag_before_each_length_of_input() {
 
 #[test]
 fn each_byte_after_an_extended_tag_before_each_length_of_input() {
+    let book = book::random(&mut Rng::new(1));
     for start in [frame(&[])[..4].to_vec(), [frame(&[]), frame(&[])[..4].to_vec()].concat()] {
         for (tag, kind) in (0x80..=0x84).flat_map(|tag| (0..=255).map(move |kind| (tag, kind))) {
             let stream = [&start[..], &[tag, kind, 9, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0]].concat();
             for len in start.len() + 1..=stream.len() {
                 assert_all_agree(&stream[..len]);
+                if (0x41..=0x43).contains(&kind) {
+                    assert_all_agree_under(&stream[..len], Some(&book));
+                }
             }
         }
     }

@@ -1,12 +1,12 @@
 //! Valid streams that the crate's encoder would never write.
 
-use crate::compare::assert_holds;
+use crate::compare::{assert_holds, assert_holds_under};
 use crate::decoder::{BlockKind, Part, Seen};
 use crate::rng::Rng;
 use crate::writer::code::Code;
 use crate::writer::frame::{self, Block};
 use crate::writer::segments::{self, Layout, Segment};
-use crate::writer::{block, blocks};
+use crate::writer::{block, blocks, book};
 
 #[track_caller]
 fn check(blocks: &[Block]) -> Seen {
@@ -24,21 +24,19 @@ fn random_frames() {
     let mut seen = Seen::new();
     for seed in 0..600 {
         let scale = if seed % 30 == 0 { 100_000 } else { [10, 300, 6000][seed as usize % 3] };
-        seen.extend(check(&blocks(&mut Rng::new(seed), scale)));
+        let rng = &mut Rng::new(seed);
+        let book = (seed % 4 == 3).then(|| book::random(rng));
+        let blocks = blocks(rng, book.as_ref(), scale);
+        let (stream, plain) = (frame::frame(&blocks), frame::plain(&blocks));
+        seen.extend(assert_holds_under(&stream, &plain, book.as_ref()).seen);
     }
-    let kinds = [
-        BlockKind::Stored,
-        BlockKind::Bytes,
-        BlockKind::Planes,
-        BlockKind::Dictionary,
-        BlockKind::Numbers,
-    ];
-    let mut expected = Seen::from(kinds.map(Part::Block));
+    let mut expected = Seen::from(BlockKind::ALL.map(Part::Block));
     expected.extend([
         Part::StoredSegment,
         Part::ConstantSegment,
         Part::TableOfOneStream,
         Part::TableOfEightStreams,
+        Part::TwoStreams,
         Part::PivotOfOneChunk,
         Part::PivotOfSeveralChunks,
         Part::ListOfSeveralSegments,
@@ -108,7 +106,7 @@ fn large_blocks_and_small_ones_share_scratch_memory() {
     for scale in [40, 20_000, 1, 3000, 50_000, 70] {
         for kind in [BlockKind::Dictionary, BlockKind::Planes, BlockKind::Numbers, BlockKind::Bytes]
         {
-            blocks.push(block(rng, kind, scale));
+            blocks.push(block(rng, kind, None, scale));
         }
     }
     check(&blocks);
@@ -119,7 +117,7 @@ fn steps_over_arrays_of_many_lengths() {
     for seed in 0..300 {
         let rng = &mut Rng::new(seed);
         let scale = 1 + rng.skewed_below(30_000);
-        check(&[block(rng, BlockKind::Numbers, scale)]);
+        check(&[block(rng, BlockKind::Numbers, None, scale)]);
     }
 }
 

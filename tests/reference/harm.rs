@@ -1,6 +1,6 @@
 //! Ways to damage bytes, and to hide damage from the checksum.
 
-use crate::decoder;
+use crate::decoder::{self, Book};
 use crate::rng::Rng;
 
 /// Makes one random change to `bytes`, which is not empty. Places near the start are favoured,
@@ -29,9 +29,9 @@ pub fn damage(rng: &mut Rng, bytes: &mut Vec<u8>) {
 }
 
 /// Puts right the first `most` checksums that the reference refuses, and returns how many it did.
-pub fn reseal(stream: &mut [u8], most: usize) -> usize {
+pub fn reseal(stream: &mut [u8], book: Option<&Book>, most: usize) -> usize {
     for done in 0..most {
-        let Some((offset, checksum)) = decoder::decode(stream).repair else { return done };
+        let Some((offset, checksum)) = decoder::decode(stream, book).repair else { return done };
         stream[offset..][..4].copy_from_slice(&checksum.to_le_bytes());
     }
     most

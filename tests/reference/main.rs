@@ -11,8 +11,10 @@ mod harm;
 mod rng;
 mod writer;
 
+mod books;
 mod damaged;
 mod encoded;
 mod examples;
 mod foreign;
 mod limits;
+mod raw;

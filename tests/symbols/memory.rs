@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::io::Write;
 
-use huffio::{Compressor, Decompressor, Encoder, Symbols};
+use huffio::{Compressor, Decompressor, Encoder, Symbols, raw};
 
 use crate::support::*;
 use crate::{data, kinds};
@@ -93,6 +93,29 @@ fn a_warm_decompressor_allocates_nothing_for_other_numbers() {
     let (mut decompressor, mut plain) = (Decompressor::default(), vec![0; 40 * KIB]);
     decompressor.decompress_into(&frames[0], &mut plain).unwrap();
     assert_eq!(peak(|| _ = decompressor.decompress_into(&frames[1], &mut plain).unwrap()), 0);
+}
+
+#[test]
+fn warm_raw_coders_allocate_nothing_for_other_numbers() {
+    const LEN: usize = 40 * KIB;
+    let inputs = kinds::all(LEN);
+    let (mut block, mut restored) = (vec![0; raw::max_compressed_len(LEN)], vec![0; LEN]);
+    for width in [1, 2, 4, 8] {
+        let mut compressor = raw::Compressor::new(options(Symbols::Numbers(width)));
+        let mut decompressor = raw::Decompressor::default();
+        let mut round_trip = |plain: &[u8]| {
+            let len = compressor.compress_into(plain, &mut block).unwrap();
+            decompressor.decompress_into(&block[..len], &mut restored[..plain.len()]).unwrap();
+            assert!(restored[..plain.len()] == *plain);
+        };
+        let ramp = (0_u64..).flat_map(|at| (3 * at).to_le_bytes().into_iter().take(width.into()));
+        round_trip(&Vec::from_iter(ramp.take(LEN)));
+        for (name, plain) in &inputs {
+            for len in [LEN, LEN / 2 - 1, 4100, 300, 17] {
+                assert_eq!(peak(|| round_trip(&plain[..len])), 0, "{name}, {len}, width {width}");
+            }
+        }
+    }
 }
 
 #[test]

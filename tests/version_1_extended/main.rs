@@ -1,8 +1,11 @@
-//! Frames of the extended kinds of block open, whole, in every release since 0.2.
+//! Raw blocks, and frames of the extended kinds of block, open, whole, in every release since 0.2.
 //!
-//! The files in `frames` are never regenerated. If a test here fails, mend the library.
+//! The book and the files in `frames` and `raw` are never regenerated. If a test here fails, mend
+//! the library.
 
+mod book;
 mod numbers;
+mod raw;
 
 use huffio::{DecodeOptions, Decompressor, Error, Kernel};
 
@@ -25,7 +28,16 @@ macro_rules! frame {
 use frame;
 
 fn fixtures() -> impl Iterator<Item = Fixture> {
-    numbers::fixtures()
+    numbers::fixtures().chain(book::fixtures())
+}
+
+/// The bytes of the first listing after `heading` in the format document.
+fn listing(heading: &str) -> Vec<u8> {
+    let format = include_str!("../../docs/format.md");
+    let listing = format.split_once(heading).unwrap().1.split("```").nth(1).unwrap();
+    let pairs =
+        listing.lines().skip(1).flat_map(|line| line.split("  ").next().unwrap().split(' '));
+    pairs.map(|pair| u8::from_str_radix(pair, 16).unwrap()).collect()
 }
 
 #[test]
@@ -42,11 +54,13 @@ fn every_frame_decodes_exactly_on_every_kernel() {
 #[test]
 fn every_cut_is_refused() {
     for Fixture { name, frame, options, .. } in fixtures() {
+        let has_book = options != DecodeOptions::default();
         let mut decompressor = Decompressor::new(options);
         for len in 0..frame.len() {
+            let is_as_in_0_1 = len == 5 && !has_book;
             match decompressor.decompress(&frame[..len]).unwrap_err() {
-                Error::UnknownBlockKind { kind: 8, offset: 4, .. } if len == 5 => {}
-                Error::Truncated { offset, .. } if len != 5 => assert_eq!(offset, len as u64),
+                Error::UnknownBlockKind { kind: 8, offset: 4, .. } if is_as_in_0_1 => {}
+                Error::Truncated { offset, .. } if !is_as_in_0_1 => assert_eq!(offset, len as u64),
                 error => panic!("{name}, cut to {len} bytes: {error}"),
             }
         }

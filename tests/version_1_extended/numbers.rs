@@ -2,11 +2,11 @@
 
 use huffio::DecodeOptions;
 
-use crate::{Fixture, frame};
+use crate::{Fixture, frame, listing};
 
 /// `count` elements of `width` bytes. Their differences of this order are made by `value`, from
 /// numbers of 31 bits out of a fixed generator.
-fn array(width: usize, count: usize, order: usize, value: fn(u64) -> u64) -> Vec<u8> {
+pub fn array(width: usize, count: usize, order: usize, value: fn(u64) -> u64) -> Vec<u8> {
     let (mut state, mut sums) = (count as u64, [0x0123_4567_89AB_CDEF_u64; 2]);
     let element = |_| {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -58,11 +58,7 @@ pub fn fixtures() -> impl Iterator<Item = Fixture> {
 
 #[test]
 fn the_example_in_the_format_document() {
-    let format = include_str!("../../docs/format.md");
-    let listing = format.split_once("### Numbers").unwrap().1.split("```").nth(1).unwrap();
-    let pairs =
-        listing.lines().skip(1).flat_map(|line| line.split("  ").next().unwrap().split(' '));
-    let frame: Vec<_> = pairs.map(|pair| u8::from_str_radix(pair, 16).unwrap()).collect();
+    let frame = listing("### Numbers");
     let plain = (0..12).flat_map(|at| (1000 + 3 * at as u16).to_le_bytes()).chain(*b"!");
     assert!(huffio::decompress(&frame).unwrap().into_iter().eq(plain));
 }

@@ -8,7 +8,7 @@ pub type Lengths = Vec<(u8, usize)>;
 
 /// Reads a segment's code.
 pub fn read(cursor: &mut Cursor) -> Result<Lengths, Broken> {
-    let symbols = runs(cursor)?;
+    let symbols = ranges(cursor)?;
     let shortest = cursor.high_first(4)?;
     let longest = cursor.high_first(4)?;
     require(shortest >= 1, "Shortest is 0")?;
@@ -39,18 +39,18 @@ pub fn read(cursor: &mut Cursor) -> Result<Lengths, Broken> {
     Ok(lengths)
 }
 
-fn runs(cursor: &mut Cursor) -> Result<Vec<u8>, Broken> {
+fn ranges(cursor: &mut Cursor) -> Result<Vec<u8>, Broken> {
     let mut symbols = Vec::new();
     let mut covered = 0;
-    let mut run = 0;
+    let mut range = 0;
     while covered < 256 {
-        let length = gamma(cursor)? - usize::from(run == 0);
-        require(covered + length <= 256, "the runs cover more than 256 values")?;
-        if run % 2 == 1 {
+        let length = gamma(cursor)? - usize::from(range == 0);
+        require(covered + length <= 256, "the ranges cover more than 256 values")?;
+        if range % 2 == 1 {
             symbols.extend((covered..covered + length).map(|value| value as u8));
         }
         covered += length;
-        run += 1;
+        range += 1;
     }
     Ok(symbols)
 }
@@ -59,7 +59,7 @@ fn gamma(cursor: &mut Cursor) -> Result<usize, Broken> {
     let mut z = 0;
     while cursor.high_first(1)? == 0 {
         z += 1;
-        require(z <= 8, "a run starts with more than 8 zeros")?;
+        require(z <= 8, "a range starts with more than 8 zeros")?;
     }
     Ok((1 << z) + cursor.high_first(z)?)
 }

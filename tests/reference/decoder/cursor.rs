@@ -36,6 +36,10 @@ impl<'a> Cursor<'a> {
         Ok(byte)
     }
 
+    pub fn bytes(&mut self, count: usize) -> Result<Vec<u8>, Broken> {
+        (0..count).map(|_| self.byte()).collect()
+    }
+
     /// A number of `bits` bits. Both it and each byte start with the most significant bit.
     pub fn high_first(&mut self, bits: usize) -> Result<usize, Broken> {
         let mut number = 0;

@@ -1,36 +1,15 @@
 //! "Stream and frame", "Block header", "End mark" and "Rejection rules".
 
-use super::cursor::Cursor;
-use super::{BlockKind, Broken, Outcome, Part, Rejection, Seen, Variant};
-use super::{checksum, dictionary, numbers, planes, segments};
+use super::payload::{self, Head};
+use super::{BlockKind, Book, Outcome, Rejection, Variant, checksum};
 
 const MAX_PLAIN_LENGTH: u64 = 4_194_304;
 
 /// Decodes a whole stream, up to the first rule that it breaks.
-pub fn decode(stream: &[u8]) -> Outcome {
-    let mut reader = Reader { stream, offset: 0, start: 0, outcome: Outcome::default() };
+pub fn decode(stream: &[u8], book: Option<&Book>) -> Outcome {
+    let mut reader = Reader { stream, book, offset: 0, start: 0, outcome: Outcome::default() };
     reader.outcome.rejection = reader.frames().err();
     reader.outcome
-}
-
-/// The plain bytes of one block.
-fn decode_payload(
-    kind: BlockKind,
-    payload: &[u8],
-    plain_length: usize,
-    seen: &mut Seen,
-) -> Result<Vec<u8>, Broken> {
-    seen.insert(Part::Block(kind));
-    let mut cursor = Cursor::new(payload);
-    let plain = match kind {
-        BlockKind::Stored => (0..plain_length).map(|_| cursor.byte()).collect(),
-        BlockKind::Bytes => segments::list(&mut cursor, plain_length, seen),
-        BlockKind::Planes => planes::decode(&mut cursor, plain_length, seen),
-        BlockKind::Dictionary => dictionary::decode(&mut cursor, plain_length, seen),
-        BlockKind::Numbers => numbers::decode(&mut cursor, plain_length, seen),
-    }?;
-    cursor.finish()?;
-    Ok(plain)
 }
 
 fn width(number: u64) -> usize {
@@ -39,6 +18,7 @@ fn width(number: u64) -> usize {
 
 struct Reader<'a> {
     stream: &'a [u8],
+    book: Option<&'a Book>,
     offset: usize,
     /// Where the current magic number, block or end mark starts.
     start: usize,
@@ -101,8 +81,9 @@ impl<'a> Reader<'a> {
     }
 
     fn extended_kind(&mut self) -> Result<BlockKind, Rejection> {
-        self.require(self.stream.len() > 5, Variant::UnknownBlockKind)?;
+        self.require(self.stream.len() > 5 || self.book.is_some(), Variant::UnknownBlockKind)?;
         match self.number(1)? {
+            0x42 => Ok(BlockKind::Book),
             0x4E => Ok(BlockKind::Numbers),
             _ => Err(self.reject(Variant::UnknownBlockKind)),
         }
@@ -118,18 +99,14 @@ impl<'a> Reader<'a> {
 
         self.require((1..=MAX_PLAIN_LENGTH).contains(&plain_length), Variant::Damaged)?;
         self.require(w == width(plain_length), Variant::Damaged)?;
-        let as_required = match kind {
-            BlockKind::Stored => payload_length == plain_length,
-            _ => (1..plain_length).contains(&payload_length),
-        };
+        let as_required = payload::length_fits(kind, plain_length, payload_length);
         self.require(as_required, Variant::Damaged)?;
 
         let payload = self.take(payload_length as usize)?;
-        let plain = decode_payload(kind, payload, plain_length as usize, &mut self.outcome.seen)
-            .map_err(|broken| {
-                self.outcome.broken = Some(broken);
-                self.reject(Variant::Damaged)
-            })?;
+        let head =
+            Head { kind, plain_length: plain_length as usize, book: self.book, is_raw: false };
+        let plain = payload::decode(&head, payload, &mut self.outcome);
+        let plain = plain.map_err(|variant| self.reject(variant))?;
         let computed = checksum(position, &plain);
         if u64::from(computed) != stated {
             self.outcome.repair = Some((checksum_offset, computed));

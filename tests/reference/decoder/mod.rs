@@ -3,21 +3,26 @@
 //! It uses nothing from the crate, and each module stands for one section of that page. The fuzz
 //! targets include it too.
 
+mod book;
 mod checksum;
 mod code;
 mod cursor;
 mod dictionary;
 mod frame;
 mod numbers;
+mod payload;
 mod pivot;
 mod planes;
+mod raw;
 mod segments;
 mod table;
 
 use std::collections::BTreeSet;
 
+pub use book::Book;
 pub use checksum::checksum;
 pub use frame::decode;
+pub use raw::decode_raw;
 
 /// The variants of `huffio::Error` that the rejection rules name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,6 +32,8 @@ pub enum Variant {
     UnsupportedVersion,
     UnknownBlockKind,
     Damaged,
+    MissingBook,
+    WrongBook,
     ChecksumMismatch,
     Truncated,
 }
@@ -49,7 +56,13 @@ pub enum BlockKind {
     Bytes = 2,
     Planes = 3,
     Dictionary = 4,
+    Book = 0x42,
     Numbers = 0x4E,
+}
+
+impl BlockKind {
+    pub const ALL: [Self; 6] =
+        [Self::Stored, Self::Bytes, Self::Planes, Self::Dictionary, Self::Book, Self::Numbers];
 }
 
 /// Parts of the format, so that a test can tell which of them its input reached.
@@ -60,6 +73,7 @@ pub enum Part {
     ConstantSegment,
     TableOfOneStream,
     TableOfEightStreams,
+    TwoStreams,
     PivotOfOneChunk,
     PivotOfSeveralChunks,
     ListOfSeveralSegments,

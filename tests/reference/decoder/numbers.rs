@@ -5,21 +5,21 @@ use super::{Broken, Seen, dictionary, planes, require, segments};
 
 /// Decodes a payload of `length` plain bytes.
 pub fn decode(cursor: &mut Cursor, length: usize, seen: &mut Seen) -> Result<Vec<u8>, Broken> {
-    let fields = bytes(cursor, 5)?;
+    let fields = cursor.bytes(5)?;
     let [n, order, rotation, lead, inner_kind] = [0, 1, 2, 3, 4].map(|at| usize::from(fields[at]));
     require([1, 2, 4, 8].contains(&n), "the width is not 1, 2, 4 or 8")?;
     require(order <= 2, "the order is above 2")?;
     require(rotation < 8 * n, "the rotation is too large")?;
     require(lead < n, "the lead is too long")?;
-    let factor = number(&bytes(cursor, n)?);
-    let offset = number(&bytes(cursor, n)?);
+    let factor = number(&cursor.bytes(n)?);
+    let offset = number(&cursor.bytes(n)?);
     require(factor % 2 == 1, "the factor is even")?;
     require(length >= lead + (order + 1) * n, "there is no stepped element")?;
     let count = (length - lead) / n - order;
 
-    let mut plain = bytes(cursor, lead)?;
-    let mut elements: Vec<_> = bytes(cursor, order * n)?.chunks(n).map(number).collect();
-    let end = bytes(cursor, (length - lead) % n)?;
+    let mut plain = cursor.bytes(lead)?;
+    let mut elements: Vec<_> = cursor.bytes(order * n)?.chunks(n).map(number).collect();
+    let end = cursor.bytes((length - lead) % n)?;
     let stepped = match inner_kind {
         2 => segments::list(cursor, count * n, seen),
         3 => planes::decode(cursor, count * n, seen),
@@ -42,10 +42,6 @@ pub fn decode(cursor: &mut Cursor, length: usize, seen: &mut Seen) -> Result<Vec
     plain.extend(elements.iter().flat_map(|element| element.to_le_bytes().into_iter().take(n)));
     plain.extend(end);
     Ok(plain)
-}
-
-fn bytes(cursor: &mut Cursor, count: usize) -> Result<Vec<u8>, Broken> {
-    (0..count).map(|_| cursor.byte()).collect()
 }
 
 fn number(bytes: &[u8]) -> u128 {

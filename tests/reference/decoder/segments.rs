@@ -17,7 +17,7 @@ pub fn list(cursor: &mut Cursor, length: usize, seen: &mut Seen) -> Result<Vec<u
         plain.extend(match head & 3 {
             0 => {
                 seen.insert(Part::StoredSegment);
-                (0..n).map(|_| cursor.byte()).collect::<Result<_, _>>()?
+                cursor.bytes(n)?
             }
             1 => {
                 seen.insert(Part::ConstantSegment);

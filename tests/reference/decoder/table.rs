@@ -31,7 +31,8 @@ pub fn decode(
     Ok(plain)
 }
 
-fn stream(words: &Words, cursor: &mut Cursor, count: usize) -> Result<Vec<u8>, Broken> {
+/// Decodes one bit stream of `count` words.
+pub fn stream(words: &Words, cursor: &mut Cursor, count: usize) -> Result<Vec<u8>, Broken> {
     let plain = (0..count).map(|_| words.read(cursor)).collect();
     cursor.skip_padding();
     plain

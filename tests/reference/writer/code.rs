@@ -57,13 +57,13 @@ impl Code {
     /// The stored form.
     pub fn write(&self, rng: &mut Rng) -> Vec<u8> {
         let mut bits = Bits::default();
-        let mut runs: Vec<_> =
+        let mut ranges: Vec<_> =
             self.0.chunk_by(|a, b| (*a == 0) == (*b == 0)).map(<[_]>::len).collect();
         if self.0[0] != 0 {
-            runs.insert(0, 0);
+            ranges.insert(0, 0);
         }
-        runs[0] += 1;
-        runs.into_iter().for_each(|run| bits.put(run, 2 * run.ilog2() as usize + 1));
+        ranges[0] += 1;
+        ranges.into_iter().for_each(|range| bits.put(range, 2 * range.ilog2() as usize + 1));
 
         let mut listed: Vec<_> = (1..=15).filter(|length| self.0.contains(length)).collect();
         let (mut shortest, mut longest) = (listed[0], listed[listed.len() - 1]);
@@ -101,7 +101,7 @@ pub fn canonical(lengths: &[usize]) -> Vec<usize> {
     words
 }
 
-/// The byte values, in random order or as one run that wraps around.
+/// The byte values, in random order or as one range that wraps around.
 fn all_values(rng: &mut Rng) -> Vec<usize> {
     let mut values: Vec<_> = (0..256).collect();
     match rng.below(4) {

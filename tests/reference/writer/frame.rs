@@ -13,6 +13,12 @@ impl Block {
     pub fn stored(plain: Vec<u8>) -> Self {
         Self { kind: BlockKind::Stored, payload: plain.clone(), plain }
     }
+
+    /// The raw block with this payload, less a book's mark.
+    pub fn raw(&self) -> Vec<u8> {
+        let mark_len = if self.kind == BlockKind::Book { 2 } else { 0 };
+        [&[self.kind as u8], &self.payload[mark_len..]].concat()
+    }
 }
 
 /// The frame that holds these blocks.

@@ -4,6 +4,7 @@
 //! can break a rule on purpose.
 
 mod bits;
+pub mod book;
 pub mod code;
 pub mod dictionary;
 pub mod frame;
@@ -11,18 +12,20 @@ mod layouts;
 pub mod numbers;
 pub mod segments;
 
-use crate::decoder::BlockKind;
+use crate::decoder::{BlockKind, Book};
 use crate::rng::Rng;
 use frame::Block;
 
-/// A block that holds about `scale` bytes; cheap ones may be added to make it pay.
-pub fn block(rng: &mut Rng, kind: BlockKind, scale: usize) -> Block {
+/// A block that holds about `scale` bytes; cheap ones may be added to make it pay. Only a Book block
+/// needs `book`.
+pub fn block(rng: &mut Rng, kind: BlockKind, book: Option<&Book>, scale: usize) -> Block {
     loop {
         let block = match kind {
             BlockKind::Stored => return Block::stored(rng.bytes(scale)),
             BlockKind::Bytes => bytes_block(rng, scale),
             BlockKind::Planes => planes_block(rng, scale),
             BlockKind::Dictionary => dictionary::Dictionary::random(rng, scale).block(rng),
+            BlockKind::Book => book::drawn(rng, book.expect("there is a book"), scale),
             BlockKind::Numbers => numbers::Numbers::random(rng, scale).block(rng),
         };
         if block.payload.len() < block.plain.len() {
@@ -31,16 +34,17 @@ pub fn block(rng: &mut Rng, kind: BlockKind, scale: usize) -> Block {
     }
 }
 
-/// One to three blocks of any kinds.
-pub fn blocks(rng: &mut Rng, scale: usize) -> Vec<Block> {
+/// One to three blocks of any kinds that a decoder with `book` reads.
+pub fn blocks(rng: &mut Rng, book: Option<&Book>, scale: usize) -> Vec<Block> {
     use BlockKind::{Bytes, Dictionary, Numbers, Planes, Stored};
     (0..rng.within(1..=3))
         .map(|_| {
             let kind = rng.pick(&[
                 Stored, Bytes, Bytes, Bytes, Planes, Dictionary, Dictionary, Numbers, Numbers,
             ]);
+            let kind = if book.is_some() && rng.one_in(2) { BlockKind::Book } else { kind };
             let scale = rng.within(1..=scale);
-            block(rng, kind, scale)
+            block(rng, kind, book, scale)
         })
         .collect()
 }

@@ -28,7 +28,7 @@ impl Numbers {
             kind => {
                 let kinds = [BlockKind::Bytes, BlockKind::Planes, BlockKind::Dictionary];
                 let scale = scale.next_multiple_of(rng.pick(&[1, 8, 8]));
-                block(rng, kinds[kind - 1], scale)
+                block(rng, kinds[kind - 1], None, scale)
             }
         };
         let width = 1 << rng.below(4).min(inner.plain.len().trailing_zeros() as usize);
