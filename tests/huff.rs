@@ -231,7 +231,7 @@ fn a_trained_book_serves_in_both_directions() {
         folder.refuses(&format!("$TOOL {args} note.huf"), "book");
     }
     folder.succeed("-t --book book note.huf");
-    assert!(stdout(&folder.succeed("-l --book book note.huf")).contains(" 150 "));
+    assert!(stdout(&folder.succeed("-l note.huf")).contains(" 150 "));
     folder.succeed("-d --book book note.huf");
     assert_eq!(folder.read("note"), note);
 }
