@@ -4,13 +4,13 @@
 #[allow(unsafe_code)]
 #[cfg_attr(not(unix), path = "unfenced.rs")]
 mod fenced;
+mod whole;
 
 use alloc::vec::Vec;
 
 use super::prefetch::Upcoming;
 use super::stride::{MERGE_LEAD, MERGE_SLACK, STRIDE, TripleStride, Zeros, packed_room};
 use super::{Kernel, plane_lens};
-use crate::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Layout, Symbols};
 use fenced::Fenced;
 
 /// Which end of a buffer touches the fence.
@@ -242,45 +242,6 @@ fn planes_split_and_weave_at_any_width_and_length() {
                 assert!(plane_lens(len, width).eq((0..width).map(|place| plane(place).count())));
                 kernel.weave_planes(&planes, width, 0, &mut woven);
                 assert_eq!(*woven, *elements, "{kernel}, {width} x {len}");
-            }
-        }
-    }
-}
-
-#[test]
-fn whole_frames_stay_inside_exact_buffers() {
-    let codings = [
-        (Layout::Pivot, Symbols::Bytes),
-        (Layout::Table, Symbols::Bytes),
-        (Layout::Auto, Symbols::Planes(4)),
-        (Layout::Auto, Symbols::Runs),
-    ];
-    for len in [1, 63, 64, 65, 700, 2047, 2048, 4099, 32_768, 32_769, 70_001] {
-        let skewed: Vec<u8> = noise(len, len).iter().map(|&byte| 255 / byte.max(1)).collect();
-        for (kernel, edge) in
-            Kernel::available().flat_map(|kernel| EDGES.map(|edge| (kernel, edge)))
-        {
-            let plain = Fenced::copy_of(&skewed, edge);
-            for (layout, symbols) in codings {
-                let options =
-                    EncodeOptions::default().kernel(kernel).layout(layout).symbols(symbols);
-                let mut compressor = Compressor::new(options);
-                let mut roomy = Fenced::zeroed(len + 4200, edge);
-                let frame_len = compressor.compress_into(&plain, &mut roomy).unwrap();
-                let mut frame = Fenced::zeroed(frame_len, edge);
-                compressor.compress_into(&plain, &mut frame).unwrap();
-                assert_eq!(*frame, roomy[..frame_len]);
-
-                let mut decompressor = Decompressor::new(DecodeOptions::default().kernel(kernel));
-                let mut restored = Fenced::zeroed(len, edge);
-                assert_eq!(decompressor.decompress_into(&frame, &mut restored).unwrap(), len);
-                assert_eq!(*restored, *plain, "{kernel}, {layout:?}, {symbols:?}, {len}");
-                for at in (0..frame_len).step_by(frame_len / 16 + 1) {
-                    frame[at] ^= 0x55;
-                    let result = decompressor.decompress_into(&frame, &mut restored);
-                    assert!(result.is_err() || *restored == *plain);
-                    frame[at] ^= 0x55;
-                }
             }
         }
     }
