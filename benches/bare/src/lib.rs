@@ -132,17 +132,11 @@ fn stack_taken(work: &mut dyn FnMut()) -> usize {
 
 /// Runs `filter`, which takes the input and room for the output, and returns the output's length.
 pub fn run(name: &str, filter: impl Fn(&[u8], &mut [u8]) -> usize) -> ! {
-    // The linker puts the constants and the code between these.
-    unsafe extern "C" {
-        static __ehdr_start: u8;
-        static _etext: u8;
-    }
-    let flash = (&raw const _etext).addr() - (&raw const __ehdr_start).addr();
     let (mut src, mut dst, mut len) = ([0; BUFFER_LEN], [0; BUFFER_LEN], 0);
     let src = File(0).read_all(&mut src);
     let stack = stack_taken(&mut || len = filter(src, &mut dst));
     File(1).write_all(&dst[..len]);
-    let [flash, heap, stack] = [flash, HEAP.peak.get(), stack].map(|bytes| bytes.div_ceil(1024));
-    writeln!(File(2), "{name}: {flash} KiB of flash, {heap} of heap, {stack} of stack").unwrap();
+    let [heap, stack] = [HEAP.peak.get(), stack].map(|bytes| bytes.div_ceil(1024));
+    writeln!(File(2), "{name}: {heap} KiB of heap, {stack} of stack").unwrap();
     exit(0)
 }
