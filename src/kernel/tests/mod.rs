@@ -6,6 +6,7 @@
 mod fenced;
 mod whole;
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::prefetch::Upcoming;
@@ -46,9 +47,23 @@ fn noise(len: usize, seed: usize) -> Vec<u8> {
     (0..len).map(|_| next()).collect()
 }
 
+/// The kernel that an emulator was started for.
+fn expected_kernel() -> Option<String> {
+    // WebAssembly has no environment but its compiler's.
+    #[cfg(target_family = "wasm")]
+    return option_env!("HUFFIO_EXPECT_KERNEL").map(String::from);
+    #[cfg(not(target_family = "wasm"))]
+    std::env::var("HUFFIO_EXPECT_KERNEL").ok()
+}
+
+/// Every kernel, but under an emulator only the one that it was started for: the rest take minutes.
+fn kernels() -> impl Iterator<Item = Kernel> {
+    Kernel::available().take(if expected_kernel().is_some() { 1 } else { usize::MAX })
+}
+
 /// Calls `check` for each kernel and edge, with random bytes of several whole strides.
 fn for_each_case(mut check: impl FnMut(Kernel, Edge, &[u8])) {
-    for kernel in Kernel::available() {
+    for kernel in kernels() {
         for edge in EDGES {
             for strides in [0, 1, 2, 3, 4, 5, 8, 65] {
                 check(kernel, edge, &Fenced::copy_of(&noise(strides * STRIDE, strides), edge));
@@ -83,18 +98,14 @@ fn before_last(src: &[u8], pivot: u8) -> [usize; 2] {
 fn the_portable_kernel_comes_last_and_the_default_first() {
     assert_eq!(Kernel::available().last().map(Kernel::name), Some("portable"));
     assert_eq!(Kernel::available().next(), Some(Kernel::default()));
-    let expected = std::env::var("HUFFIO_EXPECT_KERNEL").ok();
-    // WebAssembly has no environment but its compiler's.
-    #[cfg(target_family = "wasm")]
-    let expected = expected.as_deref().or(option_env!("HUFFIO_EXPECT_KERNEL"));
-    if let Some(expected) = expected {
+    if let Some(expected) = expected_kernel() {
         assert_eq!(Kernel::default().name(), expected);
     }
 }
 
 #[test]
 fn mark_present_finds_a_lone_value_anywhere() {
-    for kernel in Kernel::available() {
+    for kernel in kernels() {
         for (value, edge) in (0..=255).zip(EDGES.into_iter().cycle()) {
             let mut data = Fenced::copy_of(&noise(1100, 1), edge);
             data.iter_mut().filter(|byte| **byte == value).for_each(|byte| *byte = !value);
@@ -200,7 +211,7 @@ fn pack_and_unpack_take_every_width() {
 
 #[test]
 fn count_ones_takes_any_length() {
-    for kernel in Kernel::available() {
+    for kernel in kernels() {
         for (len, edge) in (0..200).chain([4096]).flat_map(|len| EDGES.map(|edge| (len, edge))) {
             let bytes = Fenced::copy_of(&noise(len, len), edge);
             let expected: u32 = bytes.iter().map(|byte| byte.count_ones()).sum();
@@ -229,7 +240,7 @@ fn join_triples_drops_the_unused_bytes() {
 
 #[test]
 fn planes_split_and_weave_at_any_width_and_length() {
-    for kernel in Kernel::available() {
+    for kernel in kernels() {
         for (width, edge) in
             [1, 2, 3, 4, 5, 8, 16, 255].into_iter().flat_map(|n| EDGES.map(|edge| (n, edge)))
         {

@@ -4,7 +4,7 @@ use alloc::collections::BTreeSet;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use super::{EDGES, Edge, Fenced, noise};
+use super::{EDGES, Edge, Fenced, kernels, noise};
 use crate::block::BlockKind;
 use crate::{
     CodeBook, Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel, Layout, Symbols, raw,
@@ -88,7 +88,7 @@ fn every_kind_of_block_comes_out_as_on_the_portable_kernel() {
                 code(encode.clone().kernel(kernel), decode.clone().kernel(kernel), &plain, edge)
             };
             let portable = on(Kernel::available().last().unwrap(), Edge::End);
-            for kernel in Kernel::available() {
+            for kernel in kernels() {
                 for edge in EDGES {
                     assert!(on(kernel, edge) == portable, "{kernel}, {encode:?}, {len} bytes");
                 }
