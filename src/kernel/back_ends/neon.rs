@@ -2,7 +2,6 @@
 
 use core::arch::aarch64::*;
 use core::mem::transmute;
-use core::ops::Range;
 
 use super::v128::{Vector, instructions, operations};
 use crate::kernel::portable;
@@ -30,7 +29,8 @@ impl Neon {
     }
 }
 
-// SAFETY: `ones_in` sums the exact counts of the bytes, which cannot overflow a byte.
+// SAFETY: `ones_in` sums the exact counts of the bytes, which cannot overflow a byte. No lane of
+// `middle_at` borrows from the next, since it takes at most 8 from at least 8.
 unsafe impl Vector for Neon {
     instructions! {
         fn load(bytes: &[u8; 16]) -> Self { Self(vld1q_u8(bytes.as_ptr())) }
@@ -105,12 +105,20 @@ unsafe impl Vector for Neon {
         }
 
         // Counting bits takes a trip through the vector unit, so it is done for all bytes at once.
-        fn ones_in(mask: u64, bytes: Range<usize>) -> usize {
-            let counts = vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(mask))));
-            let running = counts.wrapping_mul(0x0101_0101_0101_0101);
-            let byte = |word: u64, at: usize| usize::from((word >> (8 * at)) as u8);
-            let before = |end: usize| if end == 0 { 0 } else { byte(running, end - 1) };
-            if bytes.len() == 1 { byte(counts, bytes.start) } else { before(bytes.end) - before(bytes.start) }
+        fn tally(mask: u64) -> u64 {
+            vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(mask))))
+        }
+
+        fn ones_in(tally: u64, quarters: usize) -> usize {
+            let running = tally.wrapping_mul(0x0101_0101_0101_0101);
+            if quarters == 0 { 0 } else { usize::from((running >> (16 * quarters - 8)) as u8) }
+        }
+
+        fn middle_at(mask: u64, tally: u64, quarter: usize) -> usize {
+            const LANES: u64 = 0x0001_0001_0001_0001;
+            let entries = mask >> 4 & (0xFF0 * LANES) | (8 * LANES);
+            let places = entries - (tally & (0xFF * LANES));
+            usize::from((places >> (16 * quarter)) as u16)
         }
 
         fn count_ones(bytes: &[u8]) -> usize {

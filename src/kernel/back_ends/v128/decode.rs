@@ -14,42 +14,45 @@ pub(in crate::kernel::back_ends) fn merge<V: Vector>(
     dst: &mut [Stride],
 ) {
     match zeros {
-        Zeros::Constant(byte) => merge_sides::<V>(masks, Zeros::Constant(byte), ones, dst),
-        Zeros::Bytes(zeros) => merge_sides::<V>(masks, Zeros::Bytes(zeros), ones, dst),
+        Zeros::Constant(byte) => merge_sides::<V, false>(masks, byte, &[], ones, dst),
+        Zeros::Bytes(zeros) => merge_sides::<V, true>(masks, 0, zeros, ones, dst),
     }
 }
 
-/// Inlined once for each kind of `zeros`.
+/// A 0 bit takes the next of `zeros` if there are any, and otherwise `byte`.
 #[inline(always)]
-fn merge_sides<V: Vector>(
+fn merge_sides<V: Vector, const HAS_ZEROS: bool>(
     masks: &[Mask],
-    mut zeros: Zeros<'_>,
+    byte: u8,
+    mut zeros: &[u8],
     mut ones: &[u8],
     dst: &mut [Stride],
 ) {
     const REACH: usize = MERGE_LEAD + STRIDE;
     for (mask, dst) in masks[..dst.len()].iter().zip(dst) {
         let bits = u64::from_le_bytes(*mask);
+        let tally = V::tally(bits);
         for (quarter, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
             // SAFETY: each side has given at most the bytes of the stride before these 16, so 16
             // more end within its reach. An array of bytes needs no alignment.
             let next = |side: &[u8; REACH], at: usize| unsafe {
                 *side.as_ptr().add(MERGE_LEAD + at).cast()
             };
-            let before = V::ones_in(bits, 0..2 * quarter);
+            let before = V::ones_in(tally, quarter);
             let next_ones = V::load(&next(first(ones), before));
-            let next_zeros = match zeros {
-                Zeros::Constant(byte) => V::repeat(byte),
-                Zeros::Bytes(zeros) => V::load(&next(first(zeros), 16 * quarter - before)),
+            let next_zeros = if HAS_ZEROS {
+                V::load(&next(first(zeros), 16 * quarter - before))
+            } else {
+                V::repeat(byte)
             };
-            let entry = |half: usize| &MERGE[half][usize::from(mask[2 * quarter + half])].0;
+            let entry = |half: usize| {
+                &MERGE[half][usize::from((bits >> (16 * quarter + 8 * half)) as u8)].0
+            };
             *dst = V::merge(next_ones, next_zeros, V::load(entry(0)), V::load(entry(1))).to_bytes();
         }
-        let count = V::ones_in(bits, 0..8).min(STRIDE);
+        let count = V::ones_in(tally, 4).min(STRIDE);
         ones = &ones[count..];
-        if let Zeros::Bytes(zeros) = &mut zeros {
-            *zeros = &zeros[STRIDE - count..];
-        }
+        zeros = &zeros[if HAS_ZEROS { STRIDE - count } else { 0 }..];
     }
 }
 

@@ -1,11 +1,13 @@
 //! The encoder's operations. Each is described at its namesake in `portable`.
 
 use core::hint::black_box;
+use core::mem::replace;
+use core::ops::Range;
 
 use super::vector::{Vector, close_gaps};
 use crate::kernel::back_ends::shuffles::{JOIN, SIDES};
 use crate::kernel::portable;
-use crate::kernel::stride::{Mask, STRIDE, Stride, first_mut, packed_room};
+use crate::kernel::stride::{Mask, STRIDE, Stride, packed_room};
 
 /// A table with one bit for each absent byte value.
 #[inline(always)]
@@ -104,25 +106,34 @@ pub(in crate::kernel::back_ends) fn partition<V: Vector>(
 fn partition_sides<V: Vector, const HAS_ZEROS: bool>(
     src: &[Stride],
     masks: &[Mask],
-    mut zeros: &mut [u8],
-    mut ones: &mut [u8],
+    zeros: &mut [u8],
+    ones: &mut [u8],
 ) {
     // If it knows this control, the compiler makes two NEON instructions of one shuffle.
     let reverse = V::load(black_box(&[15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0]));
-    for (stride, mask) in src.iter().zip(masks) {
-        let bits = u64::from_le_bytes(*mask);
-        let next_ones = first_mut::<STRIDE>(ones).as_mut_ptr();
-        let next_zeros = zeros[..if HAS_ZEROS { STRIDE } else { 0 }].as_mut_ptr();
+    // Each side's start, and the last address with a stride of room. Slices would cost a tenth more.
+    let [(mut next_zeros, last_zeros), (mut next_ones, last_ones)] = [zeros, ones].map(|side| {
+        let Range { start, end } = side.as_mut_ptr_range();
+        (start, end.addr().saturating_sub(STRIDE))
+    });
+    // Every address depends on the tally, so that is taken a stride ahead. The compiler undoes half
+    // of this if it sees where the first comes from.
+    let masks = &masks[..src.len()];
+    let Some(mut ahead) = masks.first().copied().map(u64::from_le_bytes) else { return };
+    let mut tally_ahead = black_box(V::tally(ahead));
+    for (index, stride) in src.iter().enumerate() {
+        let bits = replace(&mut ahead, u64::from_le_bytes(masks[(index + 1).min(masks.len() - 1)]));
+        let tally = replace(&mut tally_ahead, V::tally(ahead));
+        assert!(next_ones.addr() <= last_ones && (!HAS_ZEROS || next_zeros.addr() <= last_zeros));
         for (quarter, bytes) in V::load_each::<4>(stride).into_iter().enumerate() {
-            let at = 2 * quarter;
-            let entry = |at: usize| 16 * usize::from((bits >> (8 * at)) as u8);
-            let (before, first_ones) = (V::ones_in(bits, 0..at), V::ones_in(bits, at..at + 1));
-            let ends = V::load(&SIDES.ends[entry(at)..].as_chunks().0[0]);
+            let before = V::ones_in(tally, quarter);
+            let ends =
+                V::load(&SIDES.ends.as_chunks().0[usize::from((bits >> (16 * quarter)) as u8)]);
             // SAFETY: a byte has at most eight 1 bits, and `middles` has 8 bytes after its last
             // entry. Each side has taken at most the bytes of the stride before these 16, so 16
             // more end within the stride of room. An array of bytes needs no alignment.
             unsafe {
-                let middle = SIDES.middles.as_ptr().add(8).sub(first_ones).add(entry(at + 1));
+                let middle = SIDES.middles.as_ptr().add(V::middle_at(bits, tally, quarter));
                 let sorted = bytes.shuffle(ends.or(V::load(&*middle.cast())));
                 *next_ones.add(before).cast() = sorted.to_bytes();
                 if HAS_ZEROS {
@@ -131,9 +142,9 @@ fn partition_sides<V: Vector, const HAS_ZEROS: bool>(
                 }
             }
         }
-        let count = V::ones_in(bits, 0..8).min(STRIDE);
-        ones = &mut ones[count..];
-        zeros = &mut zeros[if HAS_ZEROS { STRIDE - count } else { 0 }..];
+        let count = V::ones_in(tally, 4);
+        next_ones = next_ones.wrapping_add(count);
+        next_zeros = next_zeros.wrapping_add(STRIDE).wrapping_sub(count);
     }
 }
 

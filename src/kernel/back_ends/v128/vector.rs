@@ -1,7 +1,5 @@
 //! What the 128-bit algorithms need of an instruction set.
 
-use core::ops::Range;
-
 use crate::kernel::portable;
 use crate::kernel::stride::Stride;
 
@@ -11,7 +9,8 @@ use crate::kernel::stride::Stride;
 ///
 /// # Safety
 ///
-/// [`ones_in`](Self::ones_in) must count exactly, since loads and stores go where it says.
+/// [`ones_in`](Self::ones_in) and [`middle_at`](Self::middle_at) must be exact, since loads and
+/// stores go where they say.
 pub(in crate::kernel::back_ends) unsafe trait Vector:
     Copy
 {
@@ -112,10 +111,24 @@ pub(in crate::kernel::back_ends) unsafe trait Vector:
         close_gaps(close_gaps(self, width, 8), 2 * width, 16)
     }
 
-    /// The 1 bits in these bytes of `mask`.
+    /// The mask, in the form in which the next two methods count its bits.
     #[inline(always)]
-    fn ones_in(mask: u64, bytes: Range<usize>) -> usize {
-        (mask >> (8 * bytes.start)).unbounded_shl(64 - 8 * bytes.len() as u32).count_ones() as usize
+    fn tally(mask: u64) -> u64 {
+        mask
+    }
+
+    /// The 1 bits in the first `quarters` quarters of a mask.
+    #[inline(always)]
+    fn ones_in(tally: u64, quarters: usize) -> usize {
+        tally.unbounded_shl(64 - 16 * quarters as u32).count_ones() as usize
+    }
+
+    /// Where this quarter of `mask` has its control in `Sides::middles`: at the entry for its second
+    /// byte, 8 bytes in, less the 1 bits of its first.
+    #[inline(always)]
+    fn middle_at(mask: u64, tally: u64, quarter: usize) -> usize {
+        let first_ones = ((tally >> (16 * quarter)) as u8).count_ones() as usize;
+        16 * usize::from((mask >> (16 * quarter + 8)) as u8) + 8 - first_ones
     }
 
     /// The 1 bits of `bytes`.
