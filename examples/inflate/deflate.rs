@@ -126,7 +126,8 @@ fn fill_window(
     window: &mut [u8],
     filled: &mut usize,
 ) -> Result<bool> {
-    while *filled < window.len() - MATCH_ROOM {
+    let full = window.len().saturating_sub(MATCH_ROOM);
+    while *filled < full {
         match *books.literals.decode_symbol(reader)? {
             byte @ ..END_OF_BLOCK => {
                 window[*filled] = byte as u8;

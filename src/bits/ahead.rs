@@ -35,6 +35,16 @@ impl<R> ReadAhead<R> {
         (self.start, self.end, self.buffer) = (0, bytes.len(), bytes);
     }
 
+    /// The last `len` bytes that were handed on, if they are still here, and all that follow.
+    pub(super) fn bytes_after(&self, len: usize) -> Option<&[u8]> {
+        Some(&self.buffer[self.start.checked_sub(len)?..self.end])
+    }
+
+    /// Counts just the last `len` bytes of [`bytes_after`](Self::bytes_after) as not handed on.
+    pub(super) fn keep_last(&mut self, len: usize) {
+        self.start = self.end - len;
+    }
+
     /// Moves bytes that were read ahead into `room`, and returns how many.
     pub(super) fn take(&mut self, room: &mut [u8]) -> usize {
         let len = room.len().min(self.bytes().len());

@@ -20,7 +20,7 @@ pub(crate) struct Stage {
 pub(super) struct Tail {
     /// The number of bits on the stage.
     len: usize,
-    /// The latest bits, the last one lowest.
+    /// The bits of the partial byte, the first on top, and then zeros.
     bits: u64,
 }
 
@@ -30,13 +30,14 @@ impl Tail {
         self.len
     }
 
-    /// Stores a whole word from the partial byte on. What lies past the new bits means nothing.
+    /// Stores a whole word from the partial byte on.
     #[inline(always)]
     fn put(&mut self, bytes: &mut [u8; STAGE_BYTES + 8], bits: u64, len: u32) {
-        debug_assert!(len <= WORD_BITS && bits >> len == 0 && self.len < 8 * STAGE_BYTES);
-        self.bits = self.bits << len | bits;
-        let word = self.bits.rotate_right((self.len % 8) as u32 + len);
+        debug_assert!(len <= WORD_BITS && bits << len == 0 && self.len < 8 * STAGE_BYTES);
+        let partial = self.len as u32 % 8;
+        let word = self.bits | bits >> partial;
         bytes[self.len / 8 % STAGE_BYTES..][..8].copy_from_slice(&word.to_be_bytes());
+        self.bits = word << ((partial + len) / 8 * 8);
         self.len += len as usize;
     }
 }
@@ -53,7 +54,7 @@ impl Stage {
         self.tail.len
     }
 
-    /// Adds at most [`WORD_BITS`] bits.
+    /// Adds the top `len` of `bits`, at most [`WORD_BITS`]. The others are zeros.
     #[inline(always)]
     pub(super) fn put(&mut self, bits: u64, len: u32) {
         self.put_after(self.tail, bits, len);
@@ -74,17 +75,16 @@ impl Stage {
     /// Adds a code word to a stage that is not full.
     #[inline(always)]
     pub(crate) fn put_code(&mut self, code: Code) {
-        let (bits, len) = (code.bits(), u32::from(code.len()));
+        let (bits, len) = (code.left_aligned(), u32::from(code.len()));
         if len <= WORD_BITS {
             self.put(bits, len);
         } else {
-            self.put(bits >> 32, len - 32);
-            self.put(bits & u64::from(u32::MAX), 32);
+            self.put(bits >> 32 << 32, 32);
+            self.put(bits << 32, len - 32);
         }
     }
 
-    /// Adds the bits and lengths that `next` gives, each of at most [`WORD_BITS`], until it has no
-    /// more or the stage is full.
+    /// [Puts](Self::put) what `next` gives, until it has no more or the stage is full.
     #[inline(always)]
     pub(crate) fn put_while(&mut self, mut next: impl FnMut() -> Option<(u64, u32)>) {
         let mut tail = self.tail;

@@ -127,7 +127,7 @@ impl<W: ByteSink> BitWriter<W> {
     /// Pads to the next byte boundary, and returns the number of bits that took, 0 to 7.
     pub fn align(&mut self) -> u8 {
         let len = (self.stage.len().wrapping_neg() % 8) as u32;
-        let bits = if self.padding_bit { (1 << len) - 1 } else { 0 };
+        let bits = if self.padding_bit { !(u64::MAX >> len) } else { 0 };
         self.stage.put(bits, len);
         len as u8
     }
@@ -171,25 +171,25 @@ impl<W: ByteSink> BitWriter<W> {
         self.sink.as_mut().expect(HAS_SINK)
     }
 
-    /// Writes the code word of at most 56 bits that `find` gives. If there is none, or no room for
-    /// it, all is left to `slowly`.
+    /// Writes the bits that `find` gives, in the form that [`Stage::put`] takes. If there are none,
+    /// or no room for them, all is left to `slowly`.
     #[inline(always)]
     pub(crate) fn write_or(
         &mut self,
-        find: impl FnOnce() -> Option<Code>,
+        find: impl FnOnce() -> Option<(u64, u32)>,
         slowly: impl FnOnce(&mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
         // Loading the state first, and storing it last on both ways, lets a caller's loop keep it
         // in registers.
         let tail = self.stage.tail();
-        let (tail, code) = match find() {
-            Some(code) if tail.len() < self.room => (tail, code),
+        let (tail, (bits, len)) = match find() {
+            Some(word) if tail.len() < self.room => (tail, word),
             _ => {
                 slowly(self)?;
-                (self.stage.tail(), Code::EMPTY)
+                (self.stage.tail(), (0, 0))
             }
         };
-        self.stage.put_after(tail, code.bits(), code.len().into());
+        self.stage.put_after(tail, bits, len);
         Ok(())
     }
 
@@ -314,7 +314,7 @@ impl<W: ByteSink> std::io::Write for BitWriter<W> {
         for &word in words {
             self.resume().put_code(Code::from_parts(order.word(u64::from_be_bytes(word)), 64));
         }
-        tail.iter().for_each(|&byte| self.resume().put(order.word(byte.into()), 8));
+        tail.iter().for_each(|&byte| self.resume().put(order.word(u64::from(byte) << 56), 8));
         Ok(bytes.len())
     }
 

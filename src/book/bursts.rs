@@ -10,6 +10,9 @@ use super::decode_table::by_length;
 use super::numbers::{as_bytes, as_bytes_mut};
 use crate::bits::{Code, Cursor, STRIDE_BITS};
 
+/// The most symbols that a burst's ids can tell apart.
+pub(super) const MAX_ALPHABET: usize = 256;
+
 const WIDTH: u8 = 12;
 const MAX_BURST: usize = 3;
 const LOOKUPS_PER_REFILL: usize = STRIDE_BITS as usize / WIDTH as usize;
@@ -25,25 +28,25 @@ type Burst = [u8; MAX_BURST + 1];
 /// The bursts' lengths in bits lie apart, because the next look-up waits for them alone.
 #[derive(Clone, Debug)]
 pub(super) struct BurstTable {
-    lens: Box<[u8; 1 << WIDTH]>,
-    bursts: Box<[Burst; 1 << WIDTH]>,
+    lens: [u8; 1 << WIDTH],
+    bursts: [Burst; 1 << WIDTH],
 }
 
 impl BurstTable {
     /// Returns `None` unless the table would help.
-    pub(super) fn new<S>(symbols: &[S], codes: &[Code]) -> Option<Self> {
+    pub(super) fn new<S>(symbols: &[S], codes: &[Code]) -> Option<Box<Self>> {
         // Every look-up stores three symbols, needed or not, so they must be cheap to clone.
         let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
         let short = |code: &Code| (1..=WIDTH / 2).contains(&code.len());
-        (cheap && codes.len() <= 256 && codes.iter().any(short))
+        (cheap && codes.len() <= MAX_ALPHABET && codes.iter().any(short))
             .then(|| Self::build(as_bytes(symbols), codes))
     }
 
-    fn build(bytes: Option<&[u8]>, codes: &[Code]) -> Self {
+    fn build(bytes: Option<&[u8]>, codes: &[Code]) -> Box<Self> {
         let id = |index: usize| bytes.map_or(index as u8, |bytes| bytes[index]);
         let indices = by_length(codes).into_iter().map(|index| index as usize);
         let words: Vec<_> = indices.map(|index| (codes[index], id(index))).collect();
-        let mut table = Self { lens: Box::new([0; _]), bursts: Box::new([Burst::default(); _]) };
+        let mut table = Box::new(Self { lens: [0; _], bursts: [[0; _]; _] });
         table.extend(&words, Burst::default(), 0, WIDTH);
         table
     }
@@ -68,7 +71,7 @@ impl BurstTable {
     /// of symbols; a few places after them may be overwritten too.
     ///
     /// `TO_THE_END` checks each burst against the end. Without it, which is faster on long inputs,
-    /// the last few bytes are left.
+    /// the last few bytes are left. An `alphabet` that is padded to [`MAX_ALPHABET`] is faster too.
     #[inline(never)]
     pub(super) fn decode<S: Clone, const TO_THE_END: bool>(
         &self,
@@ -76,7 +79,11 @@ impl BurstTable {
         cursor: &mut Cursor<'_>,
         out: &mut [S],
     ) -> usize {
-        cursor.in_registers(|cursor| self.decode_rounds::<S, TO_THE_END>(alphabet, cursor, out))
+        cursor.in_registers(|cursor| match alphabet.first_chunk::<MAX_ALPHABET>() {
+            // This copy of the loop has no bounds to check.
+            Some(full) if !TO_THE_END => self.decode_rounds::<S, false>(full, cursor, out),
+            _ => self.decode_rounds::<S, TO_THE_END>(alphabet, cursor, out),
+        })
     }
 
     #[inline(always)]
@@ -86,7 +93,6 @@ impl BurstTable {
         cursor: &mut Cursor<'_>,
         out: &mut [S],
     ) -> usize {
-        let (lens, bursts) = (&*self.lens, &*self.bursts);
         let prefix = |cursor: &Cursor<'_>| (cursor.window() >> (64 - WIDTH)) as usize;
         let (mut next, mut done) = (prefix(cursor), 0);
         while let Some(room) = out[done..].first_chunk_mut::<ROUND_ROOM>() {
@@ -96,7 +102,7 @@ impl BurstTable {
             cursor.refill();
             let (mut filled, mut count) = (0, 0);
             for _ in 0..LOOKUPS_PER_REFILL {
-                let (len, burst) = (lens[next], &bursts[next]);
+                let (len, burst) = (self.lens[next], &self.bursts[next]);
                 if TO_THE_END && u64::from(len) > cursor.left() {
                     return done + filled;
                 }

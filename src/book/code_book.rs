@@ -1,5 +1,6 @@
 //! The code book: what it holds, and what it tells about itself.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 use core::hash::{Hash, Hasher};
@@ -11,9 +12,6 @@ use super::numbers::{from_key, is_small, key};
 use super::word_table::WordTable;
 use crate::bits::{Code, WINDOW_BITS};
 use crate::error::Error;
-
-/// The decode table's primary width grows with the alphabet, within these bounds.
-const PRIMARY_WIDTHS: (u8, u8) = (11, WINDOW_BITS);
 
 /// A prefix code over any ordered symbol type, ready to encode and decode.
 ///
@@ -54,12 +52,13 @@ pub struct CodeBook<S> {
     pub(super) symbols: Vec<S>,
     pub(super) codes: Vec<Code>,
     pub(super) table: DecodeTable,
-    /// For `u8` and `u16`, the symbol of each primary entry. A format's next step mostly depends on
-    /// the symbol, and this way its load need not wait for the entry's.
-    pub(super) by_prefix: Vec<S>,
+    /// For `u8` and `u16`, the symbol and length of each primary entry. A format's next step mostly
+    /// depends on the symbol, which this way takes one load. Where the entry settles nothing, the
+    /// length is more than a reader ever has in hand.
+    pub(super) by_prefix: Vec<(S, u16)>,
     /// Shortcuts for small symbols, where the code suits them.
     pub(super) word_table: Lazy<Option<WordTable>>,
-    burst_table: Lazy<Option<BurstTable>>,
+    burst_table: Lazy<Option<Box<BurstTable>>>,
     longest: u8,
     /// Whether some symbol has several code words.
     pub(super) repeats: bool,
@@ -117,29 +116,34 @@ impl<S> CodeBook<S> {
 
     #[inline]
     pub(super) fn burst_table(&self) -> Option<&BurstTable> {
-        self.burst_table.get(|| BurstTable::new(&self.symbols, &self.codes)).as_ref()
+        self.burst_table.get(|| BurstTable::new(&self.symbols, &self.codes)).as_deref()
     }
 
     /// The book for a prefix code, and symbols in the order that the field demands.
     pub(super) fn assemble(symbols: Vec<S>, codes: Vec<Code>, repeats: bool) -> Self {
         let longest = codes.iter().map(|code| code.len()).max().unwrap_or(0);
-        let width =
-            (codes.len().max(1).ilog2() as u8 + 3).clamp(PRIMARY_WIDTHS.0, PRIMARY_WIDTHS.1);
-        let width = width.min(longest).max(1);
+        let width = primary_width(codes.len()).min(longest).max(1);
         let small = |key: u32| from_key(key as u16).expect("the symbols are `u8` or `u16`");
         let mut by_prefix = Vec::new();
         if is_small::<S>() {
-            by_prefix.resize_with(1 << width, || small(0));
+            by_prefix.resize_with(1 << width, || (small(0), u16::MAX));
         }
         let table = DecodeTable::from_codes(&codes, width, |index, entries| {
             if let (true, Some(key)) = (is_small::<S>(), key(&symbols[index])) {
-                by_prefix[entries].fill_with(|| small(key));
+                let len = codes[index].len().into();
+                by_prefix[entries].fill_with(|| (small(key), len));
             }
         });
         let word_table = Lazy::new(|| WordTable::new(&symbols, &codes));
         let burst_table = Lazy::new(|| BurstTable::new(&symbols, &codes));
         Self { symbols, codes, table, by_prefix, word_table, burst_table, longest, repeats }
     }
+}
+
+/// The bits that index the decode table: enough that a longer code word is rare.
+fn primary_width(symbols: usize) -> u8 {
+    let bits = symbols.max(1).ilog2() as u8;
+    (bits + 5).min(11).max(bits + 3).min(WINDOW_BITS)
 }
 
 pub(super) fn check_alphabet(symbols: usize) -> Result<(), Error> {

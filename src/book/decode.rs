@@ -6,13 +6,20 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
+use super::bursts::MAX_ALPHABET;
 use super::code_book::CodeBook;
-use super::numbers::is_small;
-use crate::bits::{BitReader, ByteSource, Cursor};
+use super::numbers::{as_bytes, is_small};
+use crate::bits::{BitReader, ByteSource, Cursor, STRIDE_BITS, WINDOW_BITS};
 use crate::error::Error;
 
 /// Fewer symbols than this are not worth the making of a burst table.
 const MIN_BURST_SYMBOLS: usize = 64;
+
+/// Fewer symbols than this are decoded from the reader's hand.
+const MIN_LONG_RUN: usize = 1024;
+
+/// So many code words from the primary table fit in a cursor's stride.
+const WORDS_PER_REFILL: usize = STRIDE_BITS as usize / WINDOW_BITS as usize;
 
 impl<S> CodeBook<S> {
     /// Reads one code word, and returns its symbol.
@@ -23,14 +30,17 @@ impl<S> CodeBook<S> {
     #[inline(always)]
     pub fn decode_symbol<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<&S, Error> {
         let prefix = self.table.prefix(reader.window());
-        let entry = self.table.primary()[prefix];
-        // Both ways end in the same step, which lets a caller's loop keep the state in registers.
-        let (symbol, len) = if entry.len() == 0 || !reader.holds(entry.len()) {
-            (&self.symbols[self.decode_slowly(reader)?], 0)
-        } else if is_small::<S>() {
-            (&self.by_prefix[prefix], entry.len())
+        let found = if is_small::<S>() {
+            let (symbol, len) = &self.by_prefix[prefix];
+            Some((symbol, usize::from(*len)))
         } else {
-            (&self.symbols[entry.symbol()], entry.len())
+            let entry = self.table.primary()[prefix];
+            (entry.len() != 0).then(|| (&self.symbols[entry.symbol()], entry.len().into()))
+        };
+        // Both ways end in the same step, which lets a caller's loop keep the state in registers.
+        let (symbol, len) = match found {
+            Some((symbol, len)) if reader.holds(len) => (symbol, len),
+            _ => (&self.symbols[self.decode_slowly(reader)?], 0),
         };
         reader.step(len);
         Ok(symbol)
@@ -98,6 +108,12 @@ impl<S> CodeBook<S> {
         let mut done = 1;
         loop {
             let (rest, more) = (&mut symbols[done..], reader.can_top_up());
+            if rest.len() >= MIN_LONG_RUN
+                && let Some(count) =
+                    reader.with_long_cursor(|cursor| self.decode_run(cursor, rest, false))
+            {
+                return Ok(done + count);
+            }
             done += reader.with_cursor(|cursor| self.decode_run(cursor, rest, more));
             if done == symbols.len() || !reader.top_up() {
                 return Ok(done);
@@ -142,7 +158,7 @@ impl<S> CodeBook<S> {
         loop {
             let (window, known) = (reader.next_word(), reader.in_hand() as u64);
             if let Some((index, len)) = self.table.lookup(window)
-                && reader.holds(len)
+                && reader.holds(len.into())
             {
                 reader.advance(len);
                 return Ok(index);
@@ -197,9 +213,17 @@ impl<S> CodeBook<S> {
     {
         let bursts = if symbols.len() < MIN_BURST_SYMBOLS { None } else { self.burst_table() };
         let Some(bursts) = bursts else { return self.decode_singly(cursor, symbols) };
+        let mut padded = Vec::new();
+        let is_long = symbols.len() >= MIN_LONG_RUN && cursor.left() >= 8 * MIN_LONG_RUN as u64;
+        if is_long && as_bytes(symbols).is_none() {
+            padded.reserve_exact(MAX_ALPHABET);
+            padded.extend_from_slice(&self.symbols);
+            padded.resize(MAX_ALPHABET, self.symbols[0].clone());
+        }
+        let alphabet = if padded.is_empty() { &self.symbols } else { &padded };
         let mut done = 0;
         loop {
-            done += bursts.decode::<S, false>(&self.symbols, cursor, &mut symbols[done..]);
+            done += bursts.decode::<S, false>(alphabet, cursor, &mut symbols[done..]);
             if more && cursor.is_near_end() {
                 return done;
             }
@@ -217,11 +241,30 @@ impl<S> CodeBook<S> {
         S: Clone,
     {
         cursor.in_registers(|cursor| {
-            for (done, place) in symbols.iter_mut().enumerate() {
+            let (primary, mut done) = (self.table.primary(), 0);
+            loop {
+                'short: while let Some(places) =
+                    symbols[done..].first_chunk_mut::<WORDS_PER_REFILL>()
+                    && !cursor.is_near_end()
+                {
+                    let mut prefix = self.table.prefix(cursor.window());
+                    cursor.refill();
+                    for place in places {
+                        let entry = primary[prefix];
+                        if entry.len() == 0 {
+                            break 'short;
+                        }
+                        cursor.advance(entry.len().into());
+                        prefix = self.table.prefix(cursor.window());
+                        place.clone_from(&self.symbols[entry.symbol()]);
+                        done += 1;
+                    }
+                }
+                let Some(place) = symbols.get_mut(done) else { return done };
                 let Some(symbol) = self.take_symbol(cursor) else { return done };
                 place.clone_from(symbol);
+                done += 1;
             }
-            symbols.len()
         })
     }
 

@@ -61,7 +61,8 @@ impl LongCode {
 pub(super) struct DecodeTable {
     primary: Vec<Entry>,
     long: Vec<LongCode>,
-    width: u8,
+    /// 64 less the width.
+    shift: u8,
 }
 
 impl DecodeTable {
@@ -75,12 +76,12 @@ impl DecodeTable {
         mut settles: impl FnMut(usize, Range<usize>),
     ) -> Self {
         let primary = vec![Entry::UNASSIGNED; 1 << width];
-        let mut table = Self { primary, long: Vec::new(), width };
+        let mut table = Self { primary, long: Vec::new(), shift: 64 - width };
         // Taken by length, the runs to fill have sizes that the processor can predict.
         for index in by_length(codes) {
             let code = codes[index as usize];
             let entry = Entry::new(index as usize, code.len());
-            if code.len() > table.width {
+            if code.len() > width {
                 table.long.push(LongCode { left_aligned: code.left_aligned(), entry });
             } else if !code.is_empty() {
                 settles(index as usize, table.fill(code.bits(), entry));
@@ -89,6 +90,11 @@ impl DecodeTable {
         table.long.sort_unstable_by_key(|code| code.left_aligned);
         table.link_long_codes();
         table
+    }
+
+    #[inline]
+    fn width(&self) -> u8 {
+        64 - self.shift
     }
 
     /// The `1 << width` primary entries.
@@ -100,7 +106,7 @@ impl DecodeTable {
     /// The index of the primary entry for the left-aligned `window`.
     #[inline(always)]
     pub(super) fn prefix(&self, window: u64) -> usize {
-        (window >> (64 - self.width)) as usize
+        (window >> self.shift) as usize
     }
 
     /// The index and length of the code that starts the left-aligned `window`, if one does.
@@ -122,9 +128,9 @@ impl DecodeTable {
     /// Whether more bits could complete a code, when `window` holds `known` bits, then zeros, and
     /// no whole code.
     pub(super) fn could_continue(&self, window: u64, known: u8) -> bool {
-        if known <= self.width {
+        if known <= self.width() {
             let entries = &self.primary[self.prefix(window)..];
-            return entries[..1 << (self.width - known)].iter().any(|&e| e != Entry::UNASSIGNED);
+            return entries[..1 << (self.width() - known)].iter().any(|&e| e != Entry::UNASSIGNED);
         }
         let next = self.long.get(self.long.partition_point(|code| code.left_aligned < window));
         next.is_some_and(|code| (code.left_aligned ^ window) >> (64 - known) == 0)
@@ -145,7 +151,7 @@ impl DecodeTable {
     /// Sets every primary entry that starts with `code`, and returns which those are.
     #[inline]
     fn fill(&mut self, code: u64, entry: Entry) -> Range<usize> {
-        let spare_bits = self.width - entry.len();
+        let spare_bits = self.width() - entry.len();
         let entries = (code as usize) << spare_bits..(code as usize + 1) << spare_bits;
         self.primary[entries.clone()].fill(entry);
         entries
@@ -153,7 +159,7 @@ impl DecodeTable {
 
     fn link_long_codes(&mut self) {
         for (place, code) in self.long.iter().enumerate().rev() {
-            let prefix = code.left_aligned >> (64 - self.width);
+            let prefix = code.left_aligned >> self.shift;
             self.primary[prefix as usize] = Entry::new(place + 1, 0);
         }
     }

@@ -91,7 +91,7 @@ impl<S: Ord> CodeBook<S> {
         symbol: &S,
         writer: &mut BitWriter<W>,
     ) -> Result<(), Error> {
-        let find = || self.word_table.if_made()?.as_ref()?.code(symbol);
+        let find = || self.word_table.if_made()?.as_ref()?.word(symbol);
         writer.write_or(find, |writer| self.encode_slowly(symbol, writer))
     }
 

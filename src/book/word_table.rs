@@ -5,6 +5,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec;
+use core::hint::select_unpredictable;
 
 use super::decode_table::by_length;
 use super::numbers::key;
@@ -35,8 +36,34 @@ const MAX_SLOTS: usize = 1 << 22;
 #[derive(Clone, Debug)]
 pub(super) struct WordTable {
     slots: Box<[Short]>,
-    /// Turns a hash into a slot's index.
+    hash: Hash,
+    /// So many symbols nearly always fit in one store.
+    group: u8,
+}
+
+/// Gives a key its own slot, the first in which it may lie.
+#[derive(Clone, Copy, Debug, Default)]
+struct Hash {
+    factor: u32,
     shift: u32,
+}
+
+impl Hash {
+    /// For `count` keys, of which the last is `span` above the first.
+    fn new(count: usize, span: u32) -> Self {
+        let spread = (3 * count).next_power_of_two().min(MAX_SLOTS).ilog2();
+        match (span | 1).ilog2() + 1 {
+            // The low bits tell these keys apart, and keep neighbours together in the cache.
+            bits if bits <= spread => Self { factor: 1 << (32 - bits), shift: 32 - bits },
+            // 2^32 over the golden ratio spreads a range of keys with no collision.
+            _ => Self { factor: 0x9e37_79b9, shift: 32 - spread },
+        }
+    }
+
+    #[inline(always)]
+    fn home(self, key: u32) -> usize {
+        (key.wrapping_mul(self.factor) >> self.shift) as usize
+    }
 }
 
 impl WordTable {
@@ -57,46 +84,34 @@ impl WordTable {
             (first && (1..=max_len).contains(&code.len()))
                 .then(|| (own, code.left_aligned() | u64::from(code.len())))
         });
-        if hashed { Self::hashed(&mut words, codes.len()) } else { Some(Self::indexed(&mut words)) }
-    }
-
-    fn indexed(words: &mut dyn Iterator<Item = (u32, Short)>) -> Self {
-        let mut slots = vec![RARE; 256];
-        words.for_each(|(key, short)| slots[key as usize] = short);
-        Self { slots: slots.into(), shift: 0 }
-    }
-
-    fn hashed(words: &mut dyn Iterator<Item = (u32, Short)>, count: usize) -> Option<Self> {
-        let slot = |(key, short): (u32, Short)| short | u64::from(key) << KEY_SHIFT;
-        // A spare slot holds a copy of the first word. So whichever key matches, it is right.
-        let spare = slot(words.next()?);
-        let len = (3 * count).next_power_of_two().min(MAX_SLOTS);
-        let mut table = Self { slots: vec![spare; len + PROBES].into(), shift: 32 - len.ilog2() };
-        let taken = table.home((spare >> KEY_SHIFT) as u32);
-        for word in words {
-            let home = table.home(word.0);
-            let free = (home..home + PROBES).find(|&at| at != taken && table.slots[at] == spare);
-            if let Some(at) = free {
-                table.slots[at] = slot(word);
-            }
+        let group = group_len(codes);
+        if !hashed {
+            return Some(Self { slots: indexed_slots(&mut words), hash: Hash::default(), group });
         }
-        Some(table)
-    }
-
-    /// Multiplying by 2^32 over the golden ratio spreads a range of keys with no collision.
-    #[inline(always)]
-    fn home(&self, key: u32) -> usize {
-        (key.wrapping_mul(0x9e37_79b9) >> self.shift) as usize
+        let span = key(symbols.last()?)?.wrapping_sub(key(&symbols[0])?);
+        let hash = Hash::new(codes.len(), span);
+        Some(Self { slots: hashed_slots(&mut words, hash)?, hash, group })
     }
 
     #[inline(always)]
     fn short<S>(&self, symbol: &S) -> Short {
+        self.look_up(symbol, false)
+    }
+
+    /// `crowded` tries two slots with no branch. That pays in a large alphabet, where many common
+    /// symbols are not in their own.
+    #[inline(always)]
+    fn look_up<S>(&self, symbol: &S, crowded: bool) -> Short {
         let Some(key) = key(symbol) else { return RARE };
         if size_of::<S>() == 1 {
             return self.slots[..256][key as usize];
         }
-        let home = self.home(key);
-        let short = self.slots[home] ^ u64::from(key) << KEY_SHIFT;
+        let home = self.hash.home(key);
+        let at = |slot: usize| self.slots[slot] ^ u64::from(key) << KEY_SHIFT;
+        let mut short = at(home);
+        if crowded {
+            short = select_unpredictable(short & KEY_MASK == 0, short, at(home + 1));
+        }
         if short & KEY_MASK == 0 { short } else { self.probe(home, key) }
     }
 
@@ -107,12 +122,17 @@ impl WordTable {
         shorts.find(|short| short & KEY_MASK == 0).unwrap_or(RARE)
     }
 
+    /// The code word for `symbol` at the top of a word, and its length, unless it is left out.
+    #[inline(always)]
+    pub(super) fn word<S>(&self, symbol: &S) -> Option<(u64, u32)> {
+        let short = self.short(symbol);
+        (short as u8 != 0).then_some((short & !0xff, (short as u8).into()))
+    }
+
     /// The code word for `symbol`, unless it is left out.
     #[inline(always)]
     pub(super) fn code<S>(&self, symbol: &S) -> Option<Code> {
-        let short = self.short(symbol);
-        let len = short as u8;
-        (1..=MAX_SHORT_LEN).contains(&len).then(|| Code::from_parts(short >> (64 - len), len))
+        self.word(symbol).map(|(bits, len)| Code::from_parts(bits >> (64 - len), len as u8))
     }
 
     /// The bits that up to [`SUM_LEN`] symbols take, unless one is left out.
@@ -126,11 +146,10 @@ impl WordTable {
     /// Returns the number of symbols written.
     #[inline]
     pub(super) fn put_groups<S>(&self, symbols: &[S], stage: &mut Stage) -> usize {
-        // These fit in a store, but for a rare run of long code words.
-        if size_of::<S>() == 1 {
-            self.put_groups_of::<S, 8>(symbols, stage)
-        } else {
-            self.put_groups_of::<S, 4>(symbols, stage)
+        match self.group {
+            8.. if size_of::<S>() == 1 => self.put_groups_of::<S, 8>(symbols, stage),
+            4.. => self.put_groups_of::<S, 4>(symbols, stage),
+            _ => self.put_groups_of::<S, 2>(symbols, stage),
         }
     }
 
@@ -141,15 +160,51 @@ impl WordTable {
             let (group, after) = rest.split_first_chunk::<GROUP>()?;
             let (mut joined, mut total) = (0_u64, 0_u16);
             for symbol in group.iter().rev() {
-                let short = self.short(symbol);
+                let short = self.look_up(symbol, GROUP == 2);
                 joined = joined.wrapping_shr(short as u32) | short;
                 total += short as u16;
             }
             (u32::from(total) <= WORD_BITS).then(|| {
                 rest = after;
-                (joined >> (64 - total), total.into())
+                (joined & !0xff, total.into())
             })
         });
         symbols.len() - rest.len()
     }
+}
+
+fn indexed_slots(words: &mut dyn Iterator<Item = (u32, Short)>) -> Box<[Short]> {
+    let mut slots = vec![RARE; 256];
+    words.for_each(|(key, short)| slots[key as usize] = short);
+    slots.into()
+}
+
+fn hashed_slots(words: &mut dyn Iterator<Item = (u32, Short)>, hash: Hash) -> Option<Box<[Short]>> {
+    let slot = |(key, short): (u32, Short)| short | u64::from(key) << KEY_SHIFT;
+    // A spare slot holds a copy of the first word. So whichever key matches, it is right.
+    let spare = slot(words.next()?);
+    let mut slots = vec![spare; (1 << (32 - hash.shift)) + PROBES];
+    let taken = hash.home((spare >> KEY_SHIFT) as u32);
+    for word in words {
+        let home = hash.home(word.0);
+        if let Some(at) = (home..home + PROBES).find(|&at| at != taken && slots[at] == spare) {
+            slots[at] = slot(word);
+        }
+    }
+    Some(slots.into())
+}
+
+/// The most symbols whose mean length and two standard deviations fit in a store, if each is as
+/// common as its code word suggests.
+fn group_len(codes: &[Code]) -> u8 {
+    // Lengths are in sixteenths of a bit.
+    let [weight, sum, squares] = codes.iter().fold([1, 0, 0], |[weight, sum, squares], code| {
+        let (share, len) = (u64::from(u32::MAX.unbounded_shr(code.len().into())), code.len());
+        let len = 16 * u64::from(len);
+        [weight + share, sum + share * len, squares + share * len * len]
+    });
+    let mean = sum / weight;
+    let variance = (squares / weight).saturating_sub(mean * mean);
+    let fits = |len: u64| len * mean + 2 * (len * variance).isqrt() <= 16 * u64::from(WORD_BITS);
+    [8, 4].into_iter().find(|&len| fits(len.into())).unwrap_or(2)
 }

@@ -265,3 +265,38 @@ fn messages_append_and_a_failed_call_appends_nothing() {
     assert_fails!(book.decode_message_into(&cut, &mut decoded), Error::OutOfBits { .. });
     assert!((coded, decoded) == before);
 }
+
+#[test]
+fn a_long_run_stops_at_a_limit_at_padding_and_at_a_bad_word() {
+    fn check<S: Ord + Clone + std::fmt::Debug>(symbol: impl Fn(u8) -> S) {
+        let symbols: Vec<S> = Random(21).skewed(30_000).into_iter().map(symbol).collect();
+        let builder = CodeBook::builder().reserve_all_ones(true);
+        let book = builder.build_from_samples(symbols.iter().cloned()).unwrap();
+        for (order, len) in ORDERS.into_iter().flat_map(|o| [3001, 8002, 30_000].map(|n| (o, n))) {
+            let (expected, end) = (&symbols[..len], book.encoded_len(&symbols[..len]).unwrap());
+            let mut writer = BitWriter::with_order(Vec::new(), order).with_padding_bit(true);
+            book.encode(expected, &mut writer).unwrap();
+            let padding = writer.align() + 200;
+            let cut = [writer.finish().unwrap(), vec![0xff; 25]].concat();
+            let whole = encode(&book, &symbols, order);
+
+            let mut readers = [&whole, &cut, &cut].map(|b| BitReader::with_order(&b[..], order));
+            readers[0].set_limit(end);
+            readers[1].set_padding_len(padding);
+            for (case, mut reader) in readers.into_iter().enumerate() {
+                let (mut out, mut done) = (vec![symbols[0].clone(); 40_000], 0);
+                let last = loop {
+                    match book.decode_some(&mut reader, &mut out[done..]) {
+                        Ok(count @ 1..) => done += count,
+                        last => break last,
+                    }
+                };
+                assert!(out[..done] == *expected, "{order:?} {len} {case}");
+                assert_eq!((reader.bit_position(), last.is_err()), (end, case == 2));
+            }
+        }
+    }
+    check(|byte| byte);
+    check(char::from);
+    check(|byte| byte.to_string());
+}

@@ -13,6 +13,7 @@ mod support;
 
 mod deflate;
 mod jpeg;
+mod types;
 mod zstd;
 
 #[cfg(feature = "std")]

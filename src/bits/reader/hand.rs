@@ -38,20 +38,20 @@ impl<R> BitReader<R> {
     /// Whether `len` bits are in hand, and few enough for [`step`](Self::step).
     #[inline(always)]
     pub(super) fn can_step(&self, len: u8) -> bool {
-        len <= MAX_STEP && self.holds(len)
+        len <= MAX_STEP && self.holds(len.into())
     }
 
     /// Whether `len` bits are in hand.
     #[inline(always)]
-    pub(crate) fn holds(&self, len: u8) -> bool {
-        self.pos + usize::from(len) <= self.end
+    pub(crate) fn holds(&self, len: usize) -> bool {
+        self.pos + len <= self.end
     }
 
     /// Moves past at most [`MAX_STEP`] bits that are in hand.
     #[inline(always)]
-    pub(crate) fn step(&mut self, len: u8) {
+    pub(crate) fn step(&mut self, len: usize) {
         self.window = self.load() << len;
-        self.pos += usize::from(len);
+        self.pos += len;
     }
 
     /// Moves past bits that are in hand.
@@ -97,6 +97,35 @@ impl<R> BitReader<R> {
         let result = read(&mut cursor);
         self.move_to(self.pos + in_hand - cursor.left() as usize);
         result
+    }
+
+    /// As [`with_cursor`](Self::with_cursor), over all that was read ahead as well, which saves
+    /// taking it into hand piece by piece. Returns `None` unless that is much, and fit as it lies.
+    #[inline(always)]
+    pub(crate) fn with_long_cursor<T>(
+        &mut self,
+        read: impl FnOnce(&mut Cursor<'_>) -> T,
+    ) -> Option<T> {
+        if self.order != BitOrder::MsbFirst || self.ahead.bytes().len() < HAND_BYTES {
+            return None;
+        }
+        let bytes = self.ahead.bytes_after(self.filled - self.pos / 8)?;
+        let (position, start) = (self.bit_position(), self.pos % 8);
+        let unpadded = 8 * bytes.len() as u64 - start as u64 - u64::from(self.padding_len);
+        let len = unpadded.min(self.limit.saturating_sub(position));
+        let mut cursor = Cursor::new(bytes, start, len);
+        let result = read(&mut cursor);
+        let used = len - cursor.left();
+        self.ahead.keep_last(bytes.len() - ((start as u64 + used) / 8) as usize);
+        self.start_over(position + used);
+        Some(result)
+    }
+
+    /// Goes to `position`, which lies in the first byte that was read ahead.
+    pub(super) fn start_over(&mut self, position: u64) {
+        (self.base, self.pos, self.filled) = (position / 8 * 8, (position % 8) as usize, 0);
+        let len = self.ahead.take(&mut self.plain[..HAND_BYTES]);
+        self.admit(len);
     }
 
     /// Takes bytes that were read ahead into hand, and tells whether there were any, and room.

@@ -105,7 +105,7 @@ impl<R: ByteSource> BitReader<R> {
         // Both ways end in the same step, which lets a caller's loop keep the state in registers.
         let (value, len) =
             if self.can_step(len) { (self.field(len), len) } else { (self.read_slowly(len)?, 0) };
-        self.step(len);
+        self.step(len.into());
         Ok(value)
     }
 

@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use super::BitReader;
-use super::hand::HAND_BYTES;
 use crate::bits::{BitWriter, ByteSource};
 use crate::error::Error;
 
@@ -61,9 +60,7 @@ impl<R: ByteSource> BitReader<R> {
             rewrite(&mut writer)?;
             let lost = &writer.finish()?[..(self.base / 8 - bit_position / 8) as usize];
             self.ahead.replace([lost, &self.plain[..self.filled], self.ahead.bytes()].concat());
-            (self.base, self.pos, self.filled) = (bit_position / 8 * 8, 0, 0);
-            let len = self.ahead.take(&mut self.plain[..HAND_BYTES]);
-            self.admit(len);
+            self.start_over(bit_position);
         }
         self.move_to((bit_position - self.base) as usize);
         Ok(())
@@ -73,7 +70,8 @@ impl<R: ByteSource> BitReader<R> {
 #[cfg(feature = "std")]
 impl<R: std::io::Read + std::io::Seek> BitReader<R> {
     /// Goes to a [`bit_position`](Self::bit_position), forward or back. Position 0 is where the
-    /// source stood when the reader began.
+    /// source stood when the reader began. The first call works that out from where the source
+    /// stands, so do not move it through [`get_mut`](Self::get_mut) before then.
     ///
     /// ```
     /// let mut reader = huffio::BitReader::new(std::io::Cursor::new([0x12, 0x34, 0x56]));
@@ -91,6 +89,7 @@ impl<R: std::io::Read + std::io::Seek> BitReader<R> {
     pub fn seek_bits(&mut self, position: u64) -> Result<(), Error> {
         use std::io::SeekFrom;
 
+        use super::hand::HAND_BYTES;
         use crate::bits::ahead::ReadAhead;
 
         if position > self.limit {
