@@ -179,6 +179,17 @@ impl BlockDecoder {
         Self { kernel, bytes: ByteDecoder::new(kernel), book, workspace: None }
     }
 
+    /// Makes it take less memory, and give up the promise that it allocates nothing once warm.
+    pub(crate) fn be_frugal(&mut self) {
+        self.bytes.is_frugal = true;
+    }
+
+    /// Takes the memory that every coded block of `plain_len` bytes needs.
+    #[inline]
+    pub(crate) fn reserve(&mut self, plain_len: usize) {
+        self.bytes.reserve(plain_len);
+    }
+
     /// Fills `plain` from the whole of `payload`.
     pub(crate) fn decode(
         &mut self,
@@ -186,10 +197,10 @@ impl BlockDecoder {
         mut payload: &[u8],
         plain: &mut [u8],
     ) -> Result<(), Refusal> {
-        let Self { kernel, bytes, book, workspace } = self;
         if kind != BlockKind::Stored {
-            bytes.reserve(plain.len());
+            self.reserve(plain.len());
         }
+        let Self { kernel, bytes, book, workspace } = self;
         match kind {
             BlockKind::Stored => plain
                 .copy_from_slice(payload.split_off(..plain.len()).ok_or(Damage::SHORT_PAYLOAD)?),

@@ -39,7 +39,9 @@ pub fn compress(src: &[u8]) -> Vec<u8> {
 /// a larger [`max_output`](DecodeOptions::max_output), or decode as a stream. The work follows
 /// the length that `src` states, even if the call fails: 17 KB can state 2 GiB.
 pub fn decompress(src: &[u8]) -> Result<Vec<u8>, Error> {
-    Decompressor::default().decompress(src)
+    let mut decompressor = Decompressor::default();
+    decompressor.decoder.be_frugal();
+    decompressor.decompress(src)
 }
 
 /// A destination length that is enough to compress any `len` bytes, with any options.

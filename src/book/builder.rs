@@ -7,7 +7,7 @@ use core::cmp::Reverse;
 use super::code_book::{CodeBook, check_alphabet};
 use super::numbers::{as_bytes, from_key, key};
 use crate::code::canonical::MAX_LEN;
-use crate::code::lengths::LengthBuilder;
+use crate::code::lengths::optimal_lengths;
 use crate::error::Error;
 
 impl<S: Ord> CodeBook<S> {
@@ -139,7 +139,7 @@ impl<S: Ord> CodeBookBuilder<S> {
         let mut weights = vec![0; reserved];
         weights.extend(order.iter().map(|&(weight, _)| weight));
         let mut sorted_lengths = vec![0; leaves];
-        LengthBuilder::default().build(&weights, self.max_length, &mut sorted_lengths);
+        optimal_lengths(&weights, self.max_length, &mut sorted_lengths);
 
         let mut lengths = vec![0; totals.len()];
         for (&(_, Reverse(index)), &len) in order.iter().zip(&sorted_lengths[reserved..]) {

@@ -13,17 +13,21 @@ pub(crate) struct ByteDecoder {
     /// Holds a segment's tree levels, or its look-up table.
     pub(super) scratch: StrideBuffer,
     pub(super) sweep: Sweep,
+    /// Whether it takes the least memory that it can, and more when some input needs that.
+    pub(crate) is_frugal: bool,
 }
 
 impl ByteDecoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, scratch: StrideBuffer::default(), sweep: Sweep::default() }
+        Self { kernel, scratch: StrideBuffer::default(), sweep: Sweep::default(), is_frugal: false }
     }
 
-    /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
+    /// Takes all the scratch memory that lists of up to `len` bytes can need, unless it is frugal.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
-        self.scratch.reserve(pivot::decode_room(len).max(table::decode_room(len)));
+        let levels =
+            if self.is_frugal { pivot::least_room(len) } else { 2 * pivot::level_room(len) };
+        self.scratch.reserve(levels.max(table::decode_room(len)));
     }
 
     /// Fills `out` from the segment list at the front of `src`, and moves `src` past the list.

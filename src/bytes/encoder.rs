@@ -1,16 +1,14 @@
 //! Chooses each segment's kind and code, and writes it.
 
-use super::choose::histogram::Histogram;
 use super::choose::shape::segment_lengths;
 use super::choose::split::{CODE_BITS_PER_SYMBOL, Density, Draft, Splitter, find_run};
 use super::choose::strays::Strays;
 use super::choose::weights::Weights;
-use super::code::{self, ByteCode, IDENTITY};
+use super::code::{ByteCode, IDENTITY};
 use super::list::{SegmentList, store};
 use super::pivot::{self, Ranks};
 use super::segment::{Layout, SegmentKind};
 use super::{stored_code, table};
-use crate::code::lengths::LengthBuilder;
 use crate::kernel::{Kernel, StrideBuffer, pass};
 
 /// The room that [`ByteEncoder::encode`] needs beyond the length of its input.
@@ -32,22 +30,19 @@ const MANY_VALUES: u32 = 128;
 pub(crate) struct ByteEncoder {
     pub(super) kernel: Kernel,
     layout: Layout,
-    builder: LengthBuilder,
     /// Holds a segment's tree levels.
     pub(super) scratch: StrideBuffer,
 }
 
 impl ByteEncoder {
     pub(crate) fn new(kernel: Kernel, layout: Layout) -> Self {
-        Self { kernel, layout, builder: LengthBuilder::default(), scratch: StrideBuffer::default() }
+        Self { kernel, layout, scratch: StrideBuffer::default() }
     }
 
     /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
-        if self.scratch.reserve(pivot::encode_room(len)) {
-            self.builder.reserve(256, code::MAX_LEN);
-        }
+        self.scratch.reserve(pivot::encode_room(len));
     }
 
     /// Writes `data`, of at most 4 MiB, as a segment list at the front of `out`. Returns its length,
@@ -108,7 +103,7 @@ impl ByteEncoder {
             let data = &list.rest()[..draft.len];
             let mut weights = Weights::EMPTY;
             while is_worth_coding(draft) {
-                let bits_per_symbol = draft.entropy_bits.div_ceil(u64::from(draft.counts.total()));
+                let bits_per_symbol = draft.entropy_bits.div_ceil(u64::from(draft.total));
                 let present = find_present(kernel, draft, data);
                 weights.set(kernel, &draft.counts, &present);
                 if weights.symbols().len() == 1 {
@@ -141,22 +136,22 @@ impl ByteEncoder {
         weights: &Weights,
         list: &mut SegmentList<'_>,
     ) -> Option<()> {
-        let Self { kernel, layout, ref mut builder, ref mut scratch } = *self;
+        let Self { kernel, layout, ref mut scratch } = *self;
         let data = &list.rest()[..draft.len];
         let (kind, length_of) = if layout == Layout::Table
             || layout == Layout::Auto && data.len() < MIN_AUTO_PIVOT_LEN
         {
-            (SegmentKind::Table, weights.optimal_lengths(table::MAX_LEN, builder))
+            (SegmentKind::Table, weights.optimal_lengths(table::MAX_LEN))
         } else {
-            (SegmentKind::Pivot, segment_lengths(weights, data.len(), builder))
+            (SegmentKind::Pivot, segment_lengths(weights, data.len()))
         };
         if length_of == IDENTITY {
             return None;
         }
-        let expected = expected_len(&draft.counts, &length_of, data.len());
+        let expected = expected_len(draft, &length_of);
         let code = ByteCode::new(kernel, &length_of);
         let (out, room) = list.open(kind, data.len());
-        let code_len = stored_code::write(kernel, &code, &length_of, builder, out);
+        let code_len = stored_code::write(kernel, &code, &length_of, out);
         let (out, room) = (&mut out[code_len..], room.checked_sub(code_len)?);
         let len = match kind {
             _ if expected >= room => return None,
@@ -175,7 +170,7 @@ fn is_worth_coding(draft: &Draft) -> bool {
     let counts = &draft.counts;
     let counted_bits = draft.entropy_bits + if draft.is_exact() { 0 } else { counts.chance_bits() };
     let len = draft.len as u64;
-    let bits = counted_bits * len / u64::from(counts.total());
+    let bits = counted_bits * len / u64::from(draft.total);
     let code_bits = u64::from(counts.distinct()) * CODE_BITS_PER_SYMBOL / 2;
     bits + code_bits < 8 * (len - len / MIN_SAVING)
 }
@@ -200,10 +195,10 @@ fn find_present(kernel: Kernel, draft: &mut Draft, data: &[u8]) -> [bool; 256] {
     present
 }
 
-/// The bytes that `len` symbols take, if they occur in the proportions of `counts`.
+/// The bytes that the draft takes, if its values occur in the proportions of its counts.
 #[inline(always)]
-fn expected_len(counts: &Histogram, length_of: &[u8; 256], len: usize) -> usize {
+fn expected_len(draft: &Draft, length_of: &[u8; 256]) -> usize {
     let bits: u32 =
-        counts.0.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
-    (u64::from(bits) * len as u64 / u64::from(counts.total()) / 8) as usize
+        draft.counts.0.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
+    (u64::from(bits) * draft.len as u64 / u64::from(draft.total) / 8) as usize
 }

@@ -6,7 +6,7 @@
 use super::code::{ByteCode, LENGTHS, MAX_LEN, Sorter};
 use super::values::Values;
 use crate::bits::raw::{self, Accumulator};
-use crate::code::lengths::LengthBuilder;
+use crate::code::lengths::optimal_lengths;
 use crate::error::Damage;
 use crate::kernel::Kernel;
 
@@ -22,7 +22,6 @@ pub(super) fn write(
     kernel: Kernel,
     code: &ByteCode,
     length_of: &[u8; 256],
-    builder: &mut LengthBuilder,
     out: &mut [u8],
 ) -> usize {
     let mut fields = FieldWriter { bits: Accumulator::default(), out, pos: 0 };
@@ -38,7 +37,7 @@ pub(super) fn write(
     let (shortest, longest) = (code.shortest(), code.longest());
     fields.put((shortest << 4 | longest) as u64, 8);
     if shortest < longest {
-        let sizes = choose_length_code(code, builder);
+        let sizes = choose_length_code(code);
         sizes[shortest..=longest].iter().for_each(|&size| fields.bits.put(size.into(), 3));
         let mut words = [0; LENGTHS];
         for (len, first) in canonical_order(&sizes) {
@@ -61,7 +60,7 @@ pub(super) fn write(
 
 /// The size of each length's word in the optimal length code.
 #[inline(always)]
-fn choose_length_code(code: &ByteCode, builder: &mut LengthBuilder) -> [u8; LENGTHS] {
+fn choose_length_code(code: &ByteCode) -> [u8; LENGTHS] {
     // Each key is how often a length is used, above the length itself.
     let keys: [u16; LENGTHS] =
         core::array::from_fn(|len| u16::from(code.counts()[len]) << 4 | len as u16);
@@ -72,7 +71,7 @@ fn choose_length_code(code: &ByteCode, builder: &mut LengthBuilder) -> [u8; LENG
     }
     let unused = code.counts().iter().filter(|&&count| count == 0).count();
     let mut sizes = [0; LENGTHS];
-    builder.build(&ascending[unused..], MAX_WORD_SIZE, &mut sizes[unused..]);
+    optimal_lengths(&ascending[unused..], MAX_WORD_SIZE, &mut sizes[unused..]);
     places.map(|place| sizes[usize::from(place) % LENGTHS])
 }
 

@@ -10,48 +10,28 @@
 //! Neither builds a tree. The lightest leaves are the deepest, so it is enough to know how many of
 //! the items in the first so many pairs were pairs themselves.
 
-use alloc::vec::Vec;
+use alloc::vec;
 use core::hint::select_unpredictable;
 
 use super::canonical::MAX_LEN;
 
-/// Finds optimal code lengths, and keeps its scratch memory between calls.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct LengthBuilder {
-    scratch: Scratch<u64>,
-}
-
-impl LengthBuilder {
-    /// Makes room, so that no call within these bounds allocates if its weights sum to under 2^57.
-    pub(crate) fn reserve(&mut self, symbols: usize, max_len: u8) {
-        fn hold<T>(vec: &mut Vec<T>, len: usize) {
-            vec.reserve(len.saturating_sub(vec.len()));
-        }
-        let Scratch { leaves, pairs, below, above, nested, steps } = &mut self.scratch;
-        for weights in [leaves, pairs, below, above] {
-            hold(weights, symbols + SENTINELS);
-        }
-        hold(nested, symbols);
-        hold(steps, symbols * usize::from(max_len));
+/// Sets `lengths[i]` to the length for `ascending_weights[i]` in an optimal code with none over
+/// `max_len`. The lengths never increase with `i`, and a lone symbol gets 1.
+///
+/// The slices are equally long, `max_len` is 1 to 64, and `2^max_len` codes are enough. It allocates
+/// nothing for up to 256 weights, unless a cap of over 15 bits binds.
+pub(crate) fn optimal_lengths(ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
+    debug_assert!(ascending_weights.is_sorted() && ascending_weights.len() == lengths.len());
+    debug_assert!((1..=MAX_LEN).contains(&max_len) && lengths.len() as u128 <= 1 << max_len);
+    if lengths.len() <= 2 {
+        return lengths.fill(1);
     }
-
-    /// Sets `lengths[i]` to the length for `ascending_weights[i]` in an optimal code with none over
-    /// `max_len`. The lengths never increase with `i`, and a lone symbol gets 1.
-    ///
-    /// The slices are equally long, `max_len` is 1 to 64, and `2^max_len` codes are enough.
-    pub(crate) fn build(&mut self, ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
-        debug_assert!(ascending_weights.is_sorted() && ascending_weights.len() == lengths.len());
-        debug_assert!((1..=MAX_LEN).contains(&max_len) && lengths.len() as u128 <= 1 << max_len);
-        if lengths.len() <= 2 {
-            return lengths.fill(1);
-        }
-        // A pair holds each leaf at most once for each of 64 levels.
-        let total: u128 = ascending_weights.iter().map(|&weight| u128::from(weight)).sum();
-        if total < 1 << 57 {
-            self.scratch.build(ascending_weights, max_len, lengths);
-        } else {
-            Scratch::<u128>::default().build(ascending_weights, max_len, lengths);
-        }
+    // A pair holds each leaf at most once for each of 64 levels.
+    let total: u128 = ascending_weights.iter().map(|&weight| u128::from(weight)).sum();
+    if total < 1 << 57 {
+        build::<u64>(ascending_weights, max_len, lengths);
+    } else {
+        build::<u128>(ascending_weights, max_len, lengths);
     }
 }
 
@@ -81,84 +61,87 @@ impl Weight for u128 {
 /// Each queue ends in this many infinite weights, so that it can be read without asking its length.
 const SENTINELS: usize = 2;
 
-#[derive(Clone, Debug, Default)]
-struct Scratch<W> {
-    leaves: Vec<W>,
-    /// The weights of Huffman's pairs, in the order made.
-    pairs: Vec<W>,
-    /// `nested[j]` of the items in Huffman's first `j` pairs are pairs.
-    nested: Vec<u32>,
-    /// Package-merge: the pairs of the level below, and of the level being made.
-    below: Vec<W>,
-    above: Vec<W>,
-    /// Package-merge: for each level and pair, how many of its two items are pairs.
-    steps: Vec<u8>,
+/// The items in a queue for an alphabet of bytes.
+const BYTES_QUEUE_LEN: usize = 256 + SENTINELS;
+
+/// Declares `$name` as a slice of `$len` copies of `$value`, in the first of the arrays of these
+/// sizes that holds it, and otherwise on the heap.
+macro_rules! scratch {
+    ($name:ident = [$value:expr; $len:expr], $($array:ident: $size:expr),+) => {
+        let ($(mut $array,)+ mut heap);
+        let $name = $(if $len <= $size {
+            $array = [$value; $size];
+            &mut $array[..$len]
+        } else)+ {
+            heap = vec![$value; $len];
+            &mut heap[..]
+        };
+    };
 }
 
-impl<W: Weight> Scratch<W> {
-    fn build(&mut self, weights: &[u64], max_len: u8, lengths: &mut [u8]) {
-        self.leaves.clear();
-        self.leaves.extend(weights.iter().map(|&weight| W::from(weight)));
-        self.leaves.extend([W::INFINITE; SENTINELS]);
-        self.huffman(weights.len());
-        if !spread(lengths, max_len, |_, pairs| self.nested[pairs] as usize) {
-            self.package_merge(max_len, lengths);
-        }
-    }
+/// Huffman's two queues, once all pairs are made.
+struct Queues<'a, W> {
+    leaves: &'a [W],
+    /// The weights of the pairs, in the order made.
+    pairs: &'a [W],
+    /// `nested[j]` of the items in the first `j` pairs are pairs.
+    nested: &'a [u32],
+}
 
-    fn huffman(&mut self, symbols: usize) {
-        refill(&mut self.pairs, symbols + SENTINELS, W::INFINITE);
-        refill(&mut self.nested, symbols, 0);
-        let (leaves, pairs) = (&self.leaves[..], &mut self.pairs[..]);
-        let mut taken = 0;
-        for (made, nested) in self.nested[1..].iter_mut().enumerate() {
-            let (weight, step) = lightest_two(leaves, 2 * made - taken, pairs, taken);
-            pairs[made] = weight;
+fn build<W: Weight>(weights: &[u64], max_len: u8, lengths: &mut [u8]) {
+    let len = weights.len() + SENTINELS;
+    scratch!(queues = [W::INFINITE; 2 * len], few: 36, ascii: 200, bytes: 2 * BYTES_QUEUE_LEN);
+    scratch!(nested = [0; weights.len()], few: 16, bytes: 256);
+    let (leaves, pairs) = queues.split_at_mut(len);
+    leaves.iter_mut().zip(weights).for_each(|(leaf, &weight)| *leaf = W::from(weight));
+    let mut taken = 0;
+    for (made, nested) in nested[1..].iter_mut().enumerate() {
+        let (weight, step) = lightest_two(leaves, 2 * made - taken, pairs, taken);
+        pairs[made] = weight;
+        taken += step;
+        *nested = taken as u32;
+    }
+    if !spread(lengths, max_len, |_, pairs| nested[pairs] as usize) {
+        package_merge(Queues { leaves, pairs, nested }, max_len, lengths);
+    }
+}
+
+#[inline(never)]
+fn package_merge<W: Weight>(huffman: Queues<'_, W>, max_len: u8, lengths: &mut [u8]) {
+    let (symbols, Queues { leaves, pairs, nested }) = (lengths.len(), huffman);
+    // The pairs of the level below, and of the level being made.
+    scratch!(levels = [W::INFINITE; 2 * leaves.len()], bytes: 2 * BYTES_QUEUE_LEN);
+    let (mut below, mut above) = levels.split_at_mut(leaves.len());
+    // For each level and pair, how many of its two items are pairs.
+    scratch!(steps = [0_u8; symbols * usize::from(max_len)], bytes: 256 * 15);
+
+    // A level starts with the same pairs as Huffman's tree, up to the first that is too tall
+    // for it. `shared[depth]` counts those, and only the rest are worked out.
+    let mut shared = [0; MAX_LEN as usize];
+    let (mut start, mut available) = (0, 0);
+    for (depth, steps) in steps.chunks_exact_mut(symbols).enumerate().rev() {
+        let shared_below = start;
+        start = nested.partition_point(|&nested| nested as usize <= shared_below) - 1;
+        shared[depth] = start;
+        available = (symbols + available) / 2;
+
+        let mut taken = nested[start] as usize;
+        below[taken..shared_below].copy_from_slice(&pairs[taken..shared_below]);
+        let outputs = above[start..available].iter_mut().zip(&mut steps[start..available]);
+        for (made, (pair, recorded)) in (start..).zip(outputs) {
+            let (weight, step) = lightest_two(leaves, 2 * made - taken, below, taken);
+            (*pair, *recorded) = (weight, step as u8);
             taken += step;
-            *nested = taken as u32;
         }
+        (below, above) = (above, below);
     }
 
-    fn package_merge(&mut self, max_len: u8, lengths: &mut [u8]) {
-        let symbols = lengths.len();
-        refill(&mut self.below, symbols + SENTINELS, W::INFINITE);
-        refill(&mut self.above, symbols + SENTINELS, W::INFINITE);
-        refill(&mut self.steps, symbols * usize::from(max_len), 0);
-
-        // A level starts with the same pairs as Huffman's tree, up to the first that is too tall
-        // for it. `shared[depth]` counts those, and only the rest are worked out.
-        let mut shared = [0; MAX_LEN as usize];
-        let (mut start, mut available) = (0, 0);
-        for (depth, steps) in self.steps.chunks_exact_mut(symbols).enumerate().rev() {
-            let shared_below = start;
-            start = self.nested.partition_point(|&nested| nested as usize <= shared_below) - 1;
-            shared[depth] = start;
-            available = (symbols + available) / 2;
-
-            let mut taken = self.nested[start] as usize;
-            self.below[taken..shared_below].copy_from_slice(&self.pairs[taken..shared_below]);
-            let (leaves, below) = (&self.leaves[..], &self.below[..]);
-            let outputs = self.above[start..available].iter_mut().zip(&mut steps[start..available]);
-            for (made, (pair, recorded)) in (start..).zip(outputs) {
-                let (weight, step) = lightest_two(leaves, 2 * made - taken, below, taken);
-                (*pair, *recorded) = (weight, step as u8);
-                taken += step;
-            }
-            core::mem::swap(&mut self.below, &mut self.above);
-        }
-
-        let fits = spread(lengths, max_len, |depth, pairs| {
-            let start = shared[depth].min(pairs);
-            let steps = &self.steps[depth * symbols..][start..pairs];
-            self.nested[start] as usize + steps.iter().map(|&step| usize::from(step)).sum::<usize>()
-        });
-        debug_assert!(fits);
-    }
-}
-
-fn refill<T: Copy>(vec: &mut Vec<T>, len: usize, value: T) {
-    vec.clear();
-    vec.resize(len, value);
+    let fits = spread(lengths, max_len, |depth, pairs| {
+        let start = shared[depth].min(pairs);
+        let steps = &steps[depth * symbols..][start..pairs];
+        nested[start] as usize + steps.iter().map(|&step| usize::from(step)).sum::<usize>()
+    });
+    debug_assert!(fits);
 }
 
 /// The sum of the two lightest items from `leaves[leaf..]` and `pairs[pair..]`, and how many of
@@ -195,7 +178,7 @@ fn spread(lengths: &mut [u8], max_len: u8, nested: impl Fn(usize, usize) -> usiz
 
 #[cfg(test)]
 mod tests {
-    use alloc::vec;
+    use alloc::vec::Vec;
 
     use super::*;
     use crate::code::canonical::{Kraft, LengthCounts};
@@ -212,15 +195,14 @@ mod tests {
     }
 
     #[test]
-    fn a_reused_builder_is_optimal_under_every_cap() {
+    fn lengths_are_optimal_under_every_cap() {
         let mut state = 1_u64;
         let mut random = || {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             state.rotate_left(32)
         };
-        let mut builder = LengthBuilder::default();
         for _ in 0..1500 {
-            let symbols = 2 + (random() % 70) as usize;
+            let symbols = 2 + (random() % 70 * (1 + random() % 5)) as usize;
             let bits = 1 + random() % 64;
             let mut weights: Vec<u64> =
                 (0..symbols).map(|_| random() >> (63 - random() % bits)).collect();
@@ -228,7 +210,7 @@ mod tests {
             let tightest = symbols.next_power_of_two().ilog2() as u8;
             for max_len in [tightest, tightest + 1, tightest + 2 + (random() % 20) as u8, 64] {
                 let mut lengths = vec![0; symbols];
-                builder.build(&weights, max_len, &mut lengths);
+                optimal_lengths(&weights, max_len, &mut lengths);
                 assert_eq!(LengthCounts::new(&lengths).kraft(), Kraft::Complete);
                 assert!(lengths[0] <= max_len && lengths.iter().rev().is_sorted());
                 let cost = weights.iter().zip(&lengths).map(|(&w, &l)| w as u128 * l as u128);

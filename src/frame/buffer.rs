@@ -115,7 +115,8 @@ impl Buffer {
     fn replace(&mut self, len: usize) {
         let (mut kept, kept_len) = ([0; MIN_CAPACITY], self.len());
         self.consume_into(&mut kept);
-        let slack = if self.bytes.capacity() > MIN_CAPACITY { len / 8 } else { 0 };
+        let is_long = self.bytes.capacity() > MIN_CAPACITY || len > MAX_SLACK / 4;
+        let slack = if is_long { len / 8 } else { 0 };
         *self = Self::default();
         self.bytes = alloc::vec![0; len + slack.min(MAX_SLACK)];
         self.extend(&kept[..kept_len]);

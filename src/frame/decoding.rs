@@ -219,6 +219,8 @@ impl Decoding {
                 self.need = need;
                 return Ok(Step::NeedInput);
             }
+            // The caller's `Vec` can grow in place if nothing is allocated after it.
+            self.decoder.reserve(block_len);
             let len = self.len_at_once(block_len, input, room);
             if len <= room && self.skip == 0 {
                 return Ok(Step::Fits(len));

@@ -61,15 +61,13 @@ pub(super) fn first_mut<const N: usize>(bytes: &mut [u8]) -> &mut [u8; N] {
 pub(crate) struct StrideBuffer(Vec<u8>);
 
 impl StrideBuffer {
-    /// Makes the buffer at least `len` bytes long. Returns whether it grew, which drops its content.
+    /// Makes the buffer at least `len` bytes long. If it grows, its content is dropped.
     #[inline]
-    pub(crate) fn reserve(&mut self, len: usize) -> bool {
-        let grows = self.0.len() < len + STRIDE;
-        if grows {
+    pub(crate) fn reserve(&mut self, len: usize) {
+        if self.0.len() < len + STRIDE {
             self.0 = Vec::new();
             self.0 = alloc::vec![0; len + STRIDE];
         }
-        grows
     }
 
     /// The bytes that were reserved, and maybe more.

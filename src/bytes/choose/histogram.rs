@@ -25,13 +25,11 @@ pub(crate) const fn log2(value: u32) -> u32 {
 pub(crate) struct Histogram(pub(crate) [u32; 256]);
 
 impl Histogram {
-    /// Counts every byte.
+    /// Adds every byte.
     #[inline(always)]
-    pub(crate) fn exact(data: &[u8]) -> Self {
-        let mut counts = Self([0; 256]);
-        counts.tally::<1>(data, 16);
-        data.as_chunks::<16>().1.iter().for_each(|&byte| counts.0[usize::from(byte)] += 1);
-        counts
+    pub(crate) fn add_all(&mut self, data: &[u8]) {
+        self.tally::<1>(data, 16);
+        data.as_chunks::<16>().1.iter().for_each(|&byte| self.0[usize::from(byte)] += 1);
     }
 
     /// Counts about one byte in [`SAMPLE_STEP`]. Phases below 7 count different bytes.
@@ -57,14 +55,15 @@ impl Histogram {
     /// one before.
     #[inline(always)]
     fn tally<const STEP: usize>(&mut self, data: &[u8], period_len: usize) {
-        let mut tables = [[0; 256]; 4];
+        let mut others = [[0; 256]; 3];
         for period in data.chunks_exact(period_len) {
             for at in 0..16 {
-                tables[at % 4][usize::from(period[at * STEP])] += 1;
+                let table = others.get_mut(at % 4).unwrap_or(&mut self.0);
+                table[usize::from(period[at * STEP])] += 1;
             }
         }
         for (at, count) in self.0.iter_mut().enumerate() {
-            *count += tables[0][at] + tables[1][at] + tables[2][at] + tables[3][at];
+            *count += others[0][at] + others[1][at] + others[2][at];
         }
     }
 

@@ -10,7 +10,7 @@ use super::weights::Weights;
 use crate::bytes::code::{LENGTHS, MAX_LEN};
 use crate::bytes::pivot::CHUNK_LEN;
 use crate::code::canonical;
-use crate::code::lengths::LengthBuilder;
+use crate::code::lengths::optimal_lengths;
 use crate::kernel::Kernel;
 
 /// One bit, in the fixed point of every price here.
@@ -68,12 +68,8 @@ static OPEN_LOGS: [u16; 512] = {
 
 /// The length for each byte value, for a segment of `len` bytes with two or more values.
 #[inline(always)]
-pub(in crate::bytes) fn segment_lengths(
-    weights: &Weights,
-    len: usize,
-    builder: &mut LengthBuilder,
-) -> [u8; 256] {
-    choose_lengths(weights, len, (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM), builder)
+pub(in crate::bytes) fn segment_lengths(weights: &Weights, len: usize) -> [u8; 256] {
+    choose_lengths(weights, len, (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM))
 }
 
 /// A length for every byte value, for many pieces whose bytes occur in the proportions of `counts`.
@@ -84,20 +80,15 @@ pub(crate) fn book_lengths(counts: &[u64; 256]) -> [u8; 256] {
     let counts = Histogram(counts.map(|count| count.div_ceil(divisor) as u32));
     let mut weights = Weights::EMPTY;
     weights.set(Kernel::default(), &counts, &[true; 256]);
-    choose_lengths(&weights, PIECE_LEN, MAX_BEAM, &mut LengthBuilder::default())
+    choose_lengths(&weights, PIECE_LEN, MAX_BEAM)
 }
 
 #[inline(always)]
-fn choose_lengths(
-    weights: &Weights,
-    len: usize,
-    beam_width: usize,
-    builder: &mut LengthBuilder,
-) -> [u8; 256] {
+fn choose_lengths(weights: &Weights, len: usize, beam_width: usize) -> [u8; 256] {
     let ascending = weights.weights();
     let mut optimal = [0; 256];
     let optimal = &mut optimal[..ascending.len()];
-    builder.build(ascending, canonical::MAX_LEN, optimal);
+    optimal_lengths(ascending, canonical::MAX_LEN, optimal);
     let lightest = &mut [Totals::default(); 257][..=ascending.len()];
     let mut all = Totals::default();
     let mut reaching = [0; LENGTHS + 1];
@@ -131,7 +122,7 @@ fn choose_lengths(
             return deal(weights.symbols(), found.counts.to_le_bytes());
         }
     }
-    weights.optimal_lengths(MAX_LEN, builder)
+    weights.optimal_lengths(MAX_LEN)
 }
 
 /// Sums over some symbols, under the optimal code.

@@ -11,6 +11,10 @@ const SPLIT_STEP: usize = 16 << 10;
 /// Fewer bytes than this are counted in full.
 const MIN_SAMPLED_LEN: usize = 12 << 10;
 
+/// A draft of such a length is never joined to another, has no strays, and is worth coding if its
+/// values fit seven bits. Its entropy is then of no use.
+const UNJUDGED_LENS: Range<usize> = 256..8 << 10;
+
 /// Bytes that have kept their statistics for this long are taken to be steady.
 const MIN_STEADY_LEN: usize = 2 * SPLIT_STEP;
 
@@ -75,12 +79,15 @@ pub(in crate::bytes) enum Density {
 pub(in crate::bytes) struct Draft {
     pub(in crate::bytes) len: usize,
     pub(in crate::bytes) counts: Histogram,
-    /// The entropy of `counts`, until [`top_up`](Self::top_up) adds to them.
+    /// The sum of `counts`.
+    pub(in crate::bytes) total: u32,
+    /// The entropy of `counts`, until [`top_up`](Self::top_up) adds to them. For a short draft that
+    /// is sure to shrink, it is only an upper bound.
     pub(in crate::bytes) entropy_bits: u64,
 }
 
 impl Draft {
-    const EMPTY: Self = Self { len: 0, counts: Histogram([0; 256]), entropy_bits: 0 };
+    const EMPTY: Self = Self { len: 0, counts: Histogram([0; 256]), total: 0, entropy_bits: 0 };
 
     /// Counts `data` if it is short, and samples it otherwise.
     #[inline(always)]
@@ -98,18 +105,24 @@ impl Draft {
             self.len = data.len();
             self.counts = Histogram([0; 256]);
             match density {
-                Density::Exact => self.counts = Histogram::exact(data),
+                Density::Exact => self.counts.add_all(data),
                 Density::Eighth => self.counts.add_sample::<8>(data, 0),
                 Density::Sixteenth => self.counts.add_sample::<16>(data, 0),
             }
-            self.entropy_bits = self.counts.entropy_bits();
+            self.total = self.counts.total();
+            self.entropy_bits =
+                if UNJUDGED_LENS.contains(&self.len) && self.counts.distinct() <= 128 {
+                    7 * u64::from(self.total)
+                } else {
+                    self.counts.entropy_bits()
+                };
         });
     }
 
     /// Whether `counts` has every byte.
     #[inline(always)]
     pub(in crate::bytes) fn is_exact(&self) -> bool {
-        self.counts.total() as usize == self.len
+        self.total as usize == self.len
     }
 
     /// Adds further samples of `data`, up to half of it, while they save more than they cost.
@@ -120,10 +133,11 @@ impl Draft {
     pub(in crate::bytes) fn top_up(&mut self, data: &[u8]) {
         let waste = u64::from(self.counts.distinct()) * data.len() as u64;
         for phase in [4, 2, 6] {
-            if u64::from(self.counts.total()).pow(2) >= waste * SAMPLING_EFFORT {
+            if u64::from(self.total).pow(2) >= waste * SAMPLING_EFFORT {
                 break;
             }
             self.counts.add_sample::<8>(data, phase);
+            self.total = self.counts.total();
         }
     }
 
@@ -139,6 +153,7 @@ impl Draft {
                 * u64::from(next.counts.distinct());
         if saving <= cost {
             (self.len, self.entropy_bits) = (self.len + next.len, joined_bits);
+            self.total += next.total;
         } else {
             self.counts.0.iter_mut().zip(&next.counts.0).for_each(|(count, added)| *count -= added);
         }

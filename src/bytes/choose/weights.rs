@@ -2,7 +2,7 @@
 
 use super::histogram::Histogram;
 use crate::bytes::values::Values;
-use crate::code::lengths::LengthBuilder;
+use crate::code::lengths::optimal_lengths;
 use crate::kernel::Kernel;
 
 /// A counted byte weighs this much, so that one which a sample missed can weigh less.
@@ -46,13 +46,9 @@ impl Weights {
 
     /// The length for each byte value in the optimal code with none over `max_len`.
     #[inline(always)]
-    pub(in crate::bytes) fn optimal_lengths(
-        &self,
-        max_len: u8,
-        builder: &mut LengthBuilder,
-    ) -> [u8; 256] {
+    pub(in crate::bytes) fn optimal_lengths(&self, max_len: u8) -> [u8; 256] {
         let (mut sorted, mut length_of) = ([0; 256], [0; 256]);
-        builder.build(self.weights(), max_len, &mut sorted[..self.count]);
+        optimal_lengths(self.weights(), max_len, &mut sorted[..self.count]);
         for (&symbol, &len) in self.symbols().iter().zip(&sorted) {
             length_of[usize::from(symbol)] = len;
         }

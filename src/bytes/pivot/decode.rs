@@ -25,13 +25,18 @@ struct Place {
 
 const _: () = assert!(CHUNK_LEN * MAX_LEN as usize / 8 + MAX_NODES <= u16::MAX as usize);
 
-/// The scratch memory for segments of up to `len` symbols: two levels of a chunk, in each of which
-/// the nodes start on whole strides, from the second on.
-pub(in crate::bytes) fn decode_room(len: usize) -> usize {
-    2 * (len.min(CHUNK_LEN).next_multiple_of(STRIDE) + (1 + MAX_LEVEL_NODES) * STRIDE + MERGE_SLACK)
+/// The most that a level takes beyond its symbols: its nodes start on whole strides, from the second on.
+const LEVEL_PADDING: usize = (2 + MAX_LEVEL_NODES) * STRIDE + MERGE_SLACK;
+
+/// The scratch memory for one level of a chunk, in segments of up to `len` symbols.
+pub(in crate::bytes) fn level_room(len: usize) -> usize {
+    (len.min(CHUNK_LEN) + LEVEL_PADDING) / STRIDE * STRIDE
 }
 
 /// Decodes `len` symbols to the front of `out`, and may overwrite the bytes after them.
+///
+/// The levels take turns in two buffers. If the scratch memory holds only one, the other is a part
+/// of `out`: the chunk's own, and so much around it as the padding needs.
 pub(in crate::bytes) fn decode(
     decoder: &mut ByteDecoder,
     code: &ByteCode,
@@ -40,10 +45,14 @@ pub(in crate::bytes) fn decode(
     out: &mut [u8],
     len: usize,
 ) -> Result<(), Damage> {
-    let ByteDecoder { kernel, ref mut scratch, ref mut sweep } = *decoder;
+    let ByteDecoder { kernel, ref mut scratch, ref mut sweep, .. } = *decoder;
+    let room = level_room(len);
+    if out.len() < room {
+        scratch.reserve(2 * room);
+    }
     pass!(kernel, walk_tree_up, {
-        let room = decode_room(len);
-        let (even, odd) = scratch.bytes()[..room].split_at_mut(room / 2);
+        let (odd, spare) = scratch.bytes().split_at_mut(room);
+        let borrows = spare.len() < room;
         let mut places = [Place::default(); MAX_NODES];
         let mut tail = [0; 2 * TAIL_LEN];
         match src.last_chunk::<TAIL_LEN>() {
@@ -57,19 +66,29 @@ pub(in crate::bytes) fn decode(
             let data_len = place_nodes(kernel, tree, data, count, &mut places)?;
             (*src, tail) = (&src[data_len..], &tail[data_len.saturating_sub(data.tail_at)..]);
 
+            // What was decoded before the chunk, and is borrowed, waits in the spare memory.
+            let even_at = if borrows { start.min(out.len() - level_room(count)) } else { start };
+            let lent = even_at..start;
+            if !lent.is_empty() {
+                spare[..lent.len()].copy_from_slice(&out[lent.clone()]);
+            }
+
             // The nodes below the root fetch this chunk's output, and the root the next one's input.
             let chunk = Chunk { kernel, code, tree, places: &places, data };
-            let out = &mut out[start..];
-            sweep.note_output(out);
-            let mut upcoming = sweep.upcoming(out);
-            let is_in_place = out.len() >= count.next_multiple_of(STRIDE);
+            sweep.note_output(&out[start..]);
+            let mut upcoming = sweep.upcoming(&out[start..]);
+            let is_in_place = out.len() - start >= count.next_multiple_of(STRIDE);
             for (index, node) in tree.nodes().iter().enumerate().rev() {
-                let (level, below) =
-                    if node.depth % 2 == 0 { (&mut *even, &*odd) } else { (&mut *odd, &*even) };
-                let mut dst = &mut level[usize::from(places[index].slot)..];
+                let slot = usize::from(places[index].slot);
+                let (dst, below) = match (node.depth % 2, borrows) {
+                    _ if index == 0 && is_in_place => (&mut out[start..], &*odd),
+                    (0, false) => (&mut spare[slot..], &*odd),
+                    (0, true) => (&mut out[even_at + slot..], &*odd),
+                    (_, false) => (&mut odd[slot..], &*spare),
+                    (_, true) => (&mut odd[slot..], &out[even_at..]),
+                };
                 if index == 0 {
                     upcoming = sweep.upcoming(src);
-                    dst = if is_in_place { out } else { dst };
                 }
                 let strides = usize::from(places[index].count).div_ceil(STRIDE);
                 if strides > 0 && !tree.is_lone(index) {
@@ -77,12 +96,22 @@ pub(in crate::bytes) fn decode(
                     upcoming = upcoming.after(strides);
                 }
             }
-            if !is_in_place {
-                out[..count].copy_from_slice(&even[STRIDE..][..count]);
+            match (is_in_place, borrows) {
+                (true, _) => {}
+                (false, false) => out[start..][..count].copy_from_slice(&spare[STRIDE..][..count]),
+                (false, true) => out.copy_within(even_at + STRIDE..even_at + STRIDE + count, start),
+            }
+            if !lent.is_empty() {
+                out[lent.clone()].copy_from_slice(&spare[..lent.len()]);
             }
         }
         Ok(())
     })
+}
+
+/// The least scratch memory for segments of up to `len` symbols, if they borrow from the output.
+pub(in crate::bytes) fn least_room(len: usize) -> usize {
+    (2 * level_room(len)).min(level_room(CHUNK_LEN) + LEVEL_PADDING)
 }
 
 /// The input from the start of a chunk on.
