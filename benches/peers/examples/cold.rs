@@ -29,6 +29,9 @@ struct Args {
     /// The processes for each call and length; the fastest counts
     #[arg(long, default_value_t = 9)]
     rounds: u32,
+    /// Copy to a `Vec` that starts empty, in place of one with as much room as Huff0's
+    #[arg(long)]
+    growing: bool,
     /// Time this call on standard input, and print its nanoseconds
     #[arg(long, hide = true, requires = "lens")]
     call: Option<Call>,
@@ -47,18 +50,25 @@ enum Call {
     CopyFromDecoder,
 }
 
+struct Setting {
+    huff0: Huff0,
+    is_growing: bool,
+}
+
 impl Call {
-    fn run(self, huff0: &mut Huff0, mut src: &[u8], plain_len: usize) -> io::Result<Vec<u8>> {
+    fn run(self, setting: &mut Setting, mut src: &[u8], plain_len: usize) -> io::Result<Vec<u8>> {
+        let (huff0, packed_len) = (&mut setting.huff0, plain_len + plain_len / 128 + 256);
+        let new_vec = |len| Vec::with_capacity(if setting.is_growing { 0 } else { len });
         Ok(match self {
             Self::Huff0Encode => {
-                let mut packed = vec![0; plain_len + plain_len / 128 + 256];
+                let mut packed = vec![0; packed_len];
                 let len = huff0.compress(src, &mut packed);
                 packed.truncate(len);
                 packed
             }
             Self::Compress => huffio::compress(src),
             Self::CopyToEncoder => {
-                let mut encoder = huffio::Encoder::new(Vec::new());
+                let mut encoder = huffio::Encoder::new(new_vec(packed_len));
                 io::copy(&mut src, &mut encoder)?;
                 encoder.finish()?
             }
@@ -69,7 +79,7 @@ impl Call {
             }
             Self::Decompress => huffio::decompress(src)?,
             Self::CopyFromDecoder => {
-                let mut plain = Vec::new();
+                let mut plain = new_vec(plain_len);
                 io::copy(&mut huffio::Decoder::new(src), &mut plain)?;
                 plain
             }
@@ -77,11 +87,12 @@ impl Call {
     }
 
     /// The nanoseconds that the call takes in a fresh process.
-    fn time_apart(self, src: &[u8], plain_len: usize) -> Result<f64> {
+    fn time_apart(self, setting: &Setting, src: &[u8], plain_len: usize) -> Result<f64> {
         let name = self.to_possible_value().context("every call has a name")?;
         let mut child = Command::new(env::current_exe()?)
             .args(["--call", name.get_name(), "--lens"])
             .args([src.len(), plain_len].map(|len| len.to_string()))
+            .args(setting.is_growing.then_some("--growing"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;
@@ -90,13 +101,13 @@ impl Call {
     }
 
     /// The mean nanoseconds of the call on standard input, the first and slowest call included.
-    fn time_here(self, huff0: &mut Huff0, src_len: usize, plain_len: usize) -> Result<f64> {
+    fn time_here(self, setting: &mut Setting, src_len: usize, plain_len: usize) -> Result<f64> {
         let mut src = vec![0; src_len];
         io::stdin().read_exact(&mut src)?;
         let (start, mut calls) = (Instant::now(), 0);
         while start.elapsed() < STINT {
             for _ in 0..8 {
-                black_box(self.run(huff0, black_box(&src), plain_len)?);
+                black_box(self.run(setting, black_box(&src), plain_len)?);
             }
             calls += 8;
         }
@@ -106,9 +117,9 @@ impl Call {
 
 fn main() -> Result<()> {
     let args = Args::parse();
-    let huff0 = &mut Huff0::new(128 << 10);
+    let setting = &mut Setting { huff0: Huff0::new(128 << 10), is_growing: args.growing };
     if let Some(call) = args.call {
-        println!("{}", call.time_here(huff0, args.lens[0], args.lens[1])?);
+        println!("{}", call.time_here(setting, args.lens[0], args.lens[1])?);
         return Ok(());
     }
     let path = args.file.context("a file is required")?;
@@ -122,14 +133,14 @@ fn main() -> Result<()> {
         let (encoders, decoders) = Call::value_variants().split_at(3);
         let mut jobs: Vec<_> = encoders.iter().map(|&call| (call, plain.to_vec())).collect();
         for (encoder, &decoder) in encoders.iter().zip(decoders) {
-            let packed = encoder.run(huff0, plain, len)?;
-            ensure!(decoder.run(huff0, &packed, len)? == plain, "a round trip lost data");
+            let packed = encoder.run(setting, plain, len)?;
+            ensure!(decoder.run(setting, &packed, len)? == plain, "a round trip lost data");
             jobs.push((decoder, packed));
         }
         let mut best = vec![f64::MAX; jobs.len()];
         for _ in 0..args.rounds {
             for ((call, src), best) in jobs.iter().zip(&mut best) {
-                *best = best.min(call.time_apart(src, len)?);
+                *best = best.min(call.time_apart(setting, src, len)?);
             }
         }
         print!("| {} KiB |", len >> 10);
