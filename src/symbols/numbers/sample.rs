@@ -149,11 +149,15 @@ impl<'a> Sample<'a> {
                 plane.0[usize::from(byte)] += 1;
             }
         }
-        // Values that the sample missed may spill into a plane that is otherwise constant.
-        let spread = self.bounds[1].abs_diff(self.bounds[0]) >> step.rotation;
+        // Values that the sample missed may spill into a plane that is otherwise constant, the
+        // further the longer its tails are, and the shorter it is.
+        let spread = self.bounds[1].abs_diff(self.bounds[0]);
+        let tails = spread.saturating_sub(self.bulk) / self.values.len().div_ceil(512) as u64;
+        let reach = spread.saturating_add(tails.max(spread / 8));
+        let [spread, reach] = [spread, reach].map(|distance| distance >> step.rotation);
         let bytes = |value: u64| (64 - value.leading_zeros() as usize).div_ceil(8);
         let planes_above = WIDTH.saturating_sub(bytes(spread) + usize::from(step.rotation > 0));
-        let is_tight = is_coded && planes_above > 0 && bytes(spread + spread / 8) > bytes(spread);
+        let is_tight = is_coded && planes_above > 0 && bytes(reach) > bytes(spread);
         let mut cost = if is_tight { self.values.len() as u64 * ONE_BIT / 4 } else { 0 };
         for plane in &planes {
             cost += plane_cost(plane, self.values.len() as u32, is_coded);
