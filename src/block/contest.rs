@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::kernel::{Kernel, Step, pass};
 use crate::symbols::cut::Cut;
 use crate::symbols::dictionary::DictionaryEncoder;
-use crate::symbols::numbers::{Chooser, Guesses, Plan, Preamble, lead_at};
+use crate::symbols::numbers::{self, Chooser, Guesses, Plan, Preamble, lead_at};
 use crate::symbols::survey::{Survey, bytes_floor};
 use crate::symbols::{Method, Scratch, Symbols, planes};
 
@@ -224,17 +224,27 @@ impl Contest<'_> {
             let preamble = Preamble { step, lead, inner_kind: kind_of(method) as u8 };
             start = preamble.write(data, self.out);
             (data, position) = (&data[preamble.elements(data.len())], 0);
-            if !step.is_identity() {
-                let stepped = stepped.take(data.len() - step.seeds_len());
-                kernel.take_step(step, data, stepped);
-                data = stepped;
-            }
         }
-        let out = &mut self.out[start..];
+        let (step, out) = (step.filter(|step| !step.is_identity()), &mut self.out[start..]);
+        let len = data.len() - step.map_or(0, Step::seeds_len);
+        if let Some(step) = step
+            && !matches!(method, Method::Planes(_))
+        {
+            let stepped = stepped.take(len);
+            kernel.take_step(step, data, stepped);
+            data = stepped;
+        }
         let len = match method {
             Method::Bytes => self.bytes.encode_smaller(data, out),
-            Method::Planes(width) => (usize::from(width) <= data.len())
-                .then(|| planes::encode(kernel, self.bytes, scratch, data, width, out)),
+            Method::Planes(width) if usize::from(width) > len => None,
+            Method::Planes(width) => {
+                let planes = scratch.take(len);
+                match step {
+                    Some(step) => numbers::split(kernel, step, data, planes),
+                    None => kernel.split_planes(data, width.into(), 0, planes),
+                }
+                Some(planes::write(self.bytes, planes, width, out))
+            }
             Method::Dictionary(cut) => {
                 dictionary.encode(kernel, self.bytes, scratch, (data, position), cut, out)
             }

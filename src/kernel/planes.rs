@@ -15,19 +15,26 @@ pub(crate) fn plane_lens(len: usize, width: usize) -> impl Iterator<Item = usize
 const TILE_LEN: usize = 256;
 
 impl Kernel {
-    /// Writes the planes of `elements` to `planes`, which is as long. `width` is at least 1.
-    pub(crate) fn split_planes(self, elements: &[u8], width: usize, planes: &mut [u8]) {
+    /// Writes `elements` to their places in `planes`, from the element `first` on. `width` is at
+    /// least 1.
+    pub(crate) fn split_planes(
+        self,
+        elements: &[u8],
+        width: usize,
+        first: usize,
+        planes: &mut [u8],
+    ) {
         let done = match width {
-            2 => self.split_strides::<2>(elements, planes),
-            3 => self.split_strides::<3>(elements, planes),
-            4 => self.split_strides::<4>(elements, planes),
-            8 => self.split_strides::<8>(elements, planes),
-            16 => self.split_strides::<16>(elements, planes),
+            2 => self.split_strides::<2>(elements, first, planes),
+            3 => self.split_strides::<3>(elements, first, planes),
+            4 => self.split_strides::<4>(elements, first, planes),
+            8 => self.split_strides::<8>(elements, first, planes),
+            16 => self.split_strides::<16>(elements, first, planes),
             _ => 0,
         };
         for (tile, bytes) in elements[done * width..].chunks(TILE_LEN * width).enumerate() {
-            let mut start = done + tile * TILE_LEN;
-            for (plane, len) in plane_lens(elements.len(), width).enumerate().take(bytes.len()) {
+            let mut start = first + done + tile * TILE_LEN;
+            for (plane, len) in plane_lens(planes.len(), width).enumerate().take(bytes.len()) {
                 for (dst, src) in planes[start..].iter_mut().zip(bytes[plane..].chunks(width)) {
                     *dst = src[0];
                 }
@@ -65,12 +72,17 @@ impl Kernel {
     }
 
     /// Splits as many whole strides of elements as there are, and returns how many elements that is.
-    fn split_strides<const WIDTH: usize>(self, elements: &[u8], mut planes: &mut [u8]) -> usize {
+    fn split_strides<const WIDTH: usize>(
+        self,
+        elements: &[u8],
+        first: usize,
+        mut planes: &mut [u8],
+    ) -> usize {
         let src = elements.as_chunks::<STRIDE>().0.as_chunks::<WIDTH>().0;
-        let mut lens = plane_lens(elements.len(), WIDTH);
+        let mut lens = plane_lens(planes.len(), WIDTH);
         let planes = core::array::from_fn(|_| {
             let plane = lens.next().and_then(|len| planes.split_off_mut(..len));
-            plane.unwrap_or_default().as_chunks_mut().0
+            plane.and_then(|plane| plane.get_mut(first..)).unwrap_or_default().as_chunks_mut().0
         });
         self.split(src, planes);
         src.len() * STRIDE

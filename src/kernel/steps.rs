@@ -143,7 +143,8 @@ fn undo<N: Number<W>, const W: usize>(step: Step, elements: &mut [u8]) {
         [first, second] => [N::load(second) - N::load(first), N::load(second)],
         _ => Default::default(),
     };
-    let mut fours = [N::default(); LANES + TILE_LEN];
+    // Order 0 needs no sums, and clearing their room would take as long as the rest.
+    let mut fours = None;
     for tile in stepped.chunks_mut(TILE_LEN) {
         if (step.rotation, step.offset) != (0, 0) {
             change(tile, |value: N| value.rotate_right(rotation) - offset);
@@ -155,7 +156,11 @@ fn undo<N: Number<W>, const W: usize>(step: Step, elements: &mut [u8]) {
             // A vector holds too few elements of 8 bytes to gain on one addition for each.
             let whole = if W == 8 { 0 } else { tile.len() / LANES * LANES };
             let (whole, rest) = tile.split_at_mut(whole);
-            let mut last = sum_in_lanes(whole, *sum, &mut fours);
+            let mut last = *sum;
+            if !whole.is_empty() {
+                let fours = fours.get_or_insert_with(|| [N::default(); LANES + TILE_LEN]);
+                last = sum_in_lanes(whole, last, fours);
+            }
             for element in rest {
                 last = last + N::load(*element);
                 *element = last.bytes();
@@ -165,7 +170,7 @@ fn undo<N: Number<W>, const W: usize>(step: Step, elements: &mut [u8]) {
     }
 }
 
-/// Turns `tile`, of a multiple of [`LANES`] elements, into its running sums from `start` on, and
+/// Turns `tile`, of [`LANES`] elements or a multiple, into its running sums from `start` on, and
 /// returns the last. `fours` starts with [`LANES`] zeros.
 ///
 /// Each sum is the one 16 places back plus the 16 elements since, which are four sums of four. So
@@ -176,9 +181,6 @@ fn sum_in_lanes<N: Number<W>, const W: usize>(
     start: N,
     fours: &mut [N; LANES + TILE_LEN],
 ) -> N {
-    if tile.len() < LANES {
-        return start;
-    }
     for at in 0..3 {
         fours[LANES + at] = fours[LANES + at - 1] + N::load(tile[at]);
     }

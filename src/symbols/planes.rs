@@ -3,25 +3,17 @@
 use super::Scratch;
 use crate::bytes::{ByteDecoder, ByteEncoder};
 use crate::error::Damage;
-use crate::kernel::{Kernel, plane_lens};
+use crate::kernel::plane_lens;
 
-/// Writes `plain` as `width` planes at the front of `out`, and returns the payload's length.
+/// Writes `width` planes, which lie one after another, at the front of `out`, and returns the
+/// payload's length.
 ///
-/// `width` is at least 2 and at most `plain.len()`. `out` holds `plain`, a byte for the width, a
+/// `width` is at least 2 and at most `planes.len()`. `out` holds `planes`, a byte for the width, a
 /// byte for each plane, and the byte coder's slack.
-pub(crate) fn encode(
-    kernel: Kernel,
-    bytes: &mut ByteEncoder,
-    scratch: &mut Scratch,
-    plain: &[u8],
-    width: u8,
-    out: &mut [u8],
-) -> usize {
-    let planes = scratch.take(plain.len());
-    kernel.split_planes(plain, width.into(), planes);
+pub(crate) fn write(bytes: &mut ByteEncoder, planes: &[u8], width: u8, out: &mut [u8]) -> usize {
     out[0] = width;
     let (mut start, mut len) = (0, 1);
-    for plane_len in plane_lens(plain.len(), width.into()) {
+    for plane_len in plane_lens(planes.len(), width.into()) {
         len += bytes.encode(&planes[start..][..plane_len], &mut out[len..]);
         start += plane_len;
     }

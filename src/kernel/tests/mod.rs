@@ -247,7 +247,10 @@ fn planes_split_and_weave_at_any_width_and_length() {
             for len in [0, 1, 63 * width, 64 * width, 128 * width + 1, 320 * width - 1] {
                 let elements = Fenced::copy_of(&noise(len, width), edge);
                 let [mut planes, mut woven] = [(); 2].map(|()| Fenced::zeroed(len, edge));
-                kernel.split_planes(&elements, width, &mut planes);
+                let first = len / width / 3;
+                let (front, back) = elements.split_at(first * width);
+                kernel.split_planes(back, width, first, &mut planes);
+                kernel.split_planes(front, width, 0, &mut planes);
                 let plane = |place| elements.iter().skip(place).step_by(width);
                 assert!(planes.iter().eq((0..width).flat_map(plane)), "{kernel}, {width} x {len}");
                 assert!(plane_lens(len, width).eq((0..width).map(|place| plane(place).count())));

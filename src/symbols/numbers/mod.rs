@@ -21,6 +21,9 @@ const BYTE_FIELDS: usize = 5;
 /// The bytes of each plane that are woven at a time. Any width divides it.
 const PART_LEN: usize = 2048;
 
+/// The bytes that are stepped and split at a time. Any width divides it.
+const SPLIT_LEN: usize = 8192;
+
 /// Whether elements can have this many bytes.
 pub(crate) fn is_width(width: u8) -> bool {
     matches!(width, 1 | 2 | 4 | 8)
@@ -29,6 +32,16 @@ pub(crate) fn is_width(width: u8) -> bool {
 /// The bytes from `position` in a frame to the start of an element.
 pub(crate) fn lead_at(position: u64, width: u8) -> u8 {
     (position.wrapping_neg() % u64::from(width)) as u8
+}
+
+/// Fills `planes` with those of the stepped `elements`, a part at a time, which stays in the cache.
+pub(crate) fn split(kernel: Kernel, step: Step, elements: &[u8], planes: &mut [u8]) {
+    let (width, mut part) = (usize::from(step.width), [0; SPLIT_LEN]);
+    for start in (0..planes.len()).step_by(SPLIT_LEN) {
+        let part = &mut part[..SPLIT_LEN.min(planes.len() - start)];
+        kernel.take_step(step, &elements[start..][..step.seeds_len() + part.len()], part);
+        kernel.split_planes(part, width, start / width, planes);
+    }
 }
 
 /// All that stands in front of the inner payload, but for the plain bytes that it holds.
