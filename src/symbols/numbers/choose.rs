@@ -17,6 +17,10 @@ const DICTIONARY_CHARGE: u64 = ONE_BIT / 6;
 const MIN_DICTIONARY_SAVING: u64 = 64;
 const MIN_RUNS_SAVING: u64 = 8;
 
+/// A sample that starts with this many distinct values for each byte of the width has too many for a
+/// dictionary to pay.
+const DISTINCT_PER_BYTE: usize = 160;
+
 /// The slots of the table that counts values, for each value.
 const SLOTS_PER_VALUE: usize = 4;
 
@@ -69,7 +73,7 @@ impl Chooser {
             pass!(kernel, centre_sample, Sample::new(width, order as u8, values))
         });
         let entropies = samples.each_ref().map(|sample| {
-            sample.planes_cost(kernel, sample.step(sample.natural_rotation()), false)
+            sample.planes_cost(kernel, sample.step(sample.natural_rotation()), false, 0).0
         });
         // A higher order takes longer to undo, so it must save something.
         let smoothest = (0..ORDERS).min_by_key(|&order| entropies[order] * (128 + order as u64));
@@ -77,10 +81,16 @@ impl Chooser {
 
         let (method, rotations) =
             if width == 1 { (Method::Bytes, 1) } else { (Method::Planes(width), 8) };
+        let mut noisy = 0;
         let planes = (0..rotations).map(|rotation| {
             let step = samples[smoothest].step(rotation);
             let charge = if step.is_identity() { 0 } else { len as u64 * STEP_CHARGE };
-            plan(step, method, samples[smoothest].planes_cost(kernel, step, true) + charge)
+            let (cost, seen_noisy) = samples[smoothest].planes_cost(kernel, step, true, noisy);
+            if rotation == 0 {
+                // A rotation makes each plane from two neighbours, so two of noise make noise.
+                noisy = seen_noisy.saturating_sub(1);
+            }
+            plan(step, method, cost + charge)
         });
 
         // Wide elements may have few values that are far apart, which planes do not show.
@@ -91,10 +101,11 @@ impl Chooser {
         };
         let slots = self.slots.take((SLOTS_PER_VALUE * len).next_power_of_two());
         let counts = self.counts.take(len);
+        let patience = DISTINCT_PER_BYTE * usize::from(width);
         let dictionaries = orders.filter_map(|order| {
             let cost = pass!(kernel, count_values, {
-                count_values(samples[order].values, slots, counts);
-                dictionary_cost(counts, count, entropies[order])
+                count_values(samples[order].values, patience, slots, counts)
+                    .and_then(|()| dictionary_cost(counts, count, entropies[order]))
             })?;
             let step = Step { width, order: order as u8, factor: 1, offset: 0, rotation: 0 };
             let cost = cost + cost / MIN_DICTIONARY_SAVING + len as u64 * DICTIONARY_CHARGE;

@@ -45,12 +45,18 @@ pub(super) fn plane_cost(plane: &Histogram, len: u32, is_coded: bool) -> u64 {
     (entropy + waste + u64::from(len) * CODING_CHARGE).min(8 * bit)
 }
 
-/// Sets `counts` to how often each value occurs, at its first place, and to 0 elsewhere.
+/// Sets `counts` to how often each value occurs, at its first place, and to 0 elsewhere. It gives
+/// up if more than `patience` values pass before any is seen again.
 ///
 /// `slots` is a power of two long, and far longer than `values`. Values that collide time after time
 /// count as distinct, which bounds the work.
 #[inline(always)]
-pub(super) fn count_values(values: &[u64], slots: &mut [u16], counts: &mut [u16]) {
+pub(super) fn count_values(
+    values: &[u64],
+    patience: usize,
+    slots: &mut [u16],
+    counts: &mut [u16],
+) -> Option<()> {
     const MAX_PROBES: usize = 8;
     slots.fill(u16::MAX);
     counts.fill(0);
@@ -66,7 +72,11 @@ pub(super) fn count_values(values: &[u64], slots: &mut [u16], counts: &mut [u16]
             }
         }
         counts[first] += 1;
+        if at == patience && !counts[..at].contains(&0) {
+            return None;
+        }
     }
+    Some(())
 }
 
 /// The cost of a dictionary for `total` elements, of which the sample has these `counts` and the

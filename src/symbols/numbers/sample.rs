@@ -124,29 +124,45 @@ impl<'a> Sample<'a> {
     }
 
     /// The cost of the planes after `step`: under Huffman codes if `is_coded`, or else at best.
-    pub(super) fn planes_cost(&self, kernel: Kernel, step: Step, is_coded: bool) -> u64 {
+    ///
+    /// The first `noisy` planes are taken to be noise, unseen. It also returns how many first planes
+    /// are.
+    pub(super) fn planes_cost(
+        &self,
+        kernel: Kernel,
+        step: Step,
+        is_coded: bool,
+        noisy: usize,
+    ) -> (u64, usize) {
         pass!(
             kernel,
             estimate_planes,
             match self.width {
-                1 => self.cost_of::<1>(step, is_coded),
-                2 => self.cost_of::<2>(step, is_coded),
-                4 => self.cost_of::<4>(step, is_coded),
-                _ => self.cost_of::<8>(step, is_coded),
+                1 => self.cost_of::<1>(step, is_coded, noisy),
+                2 => self.cost_of::<2>(step, is_coded, noisy),
+                4 => self.cost_of::<4>(step, is_coded, noisy),
+                _ => self.cost_of::<8>(step, is_coded, noisy),
             }
         )
     }
 
     #[inline(always)]
-    fn cost_of<const WIDTH: usize>(&self, step: Step, is_coded: bool) -> u64 {
+    fn cost_of<const WIDTH: usize>(
+        &self,
+        step: Step,
+        is_coded: bool,
+        mut noisy: usize,
+    ) -> (u64, usize) {
         let (mask, offset) = (u64::MAX >> (64 - 8 * WIDTH), self.median.wrapping_add(step.offset));
         let mut planes = [const { Histogram([0; 256]) }; WIDTH];
         for &value in self.values {
             // An element that is repeated across a word rotates as the word does.
             let word = (value.wrapping_add(offset) & mask) * (u64::MAX / mask);
             let bytes = word.rotate_right(step.rotation.into()).to_le_bytes();
-            for (plane, byte) in planes.iter_mut().zip(bytes) {
-                plane.0[usize::from(byte)] += 1;
+            for (at, (plane, byte)) in planes.iter_mut().zip(bytes).enumerate() {
+                if at >= noisy {
+                    plane.0[usize::from(byte)] += 1;
+                }
             }
         }
         // Values that the sample missed may spill into a plane that is otherwise constant, the
@@ -158,11 +174,14 @@ impl<'a> Sample<'a> {
         let bytes = |value: u64| (64 - value.leading_zeros() as usize).div_ceil(8);
         let planes_above = WIDTH.saturating_sub(bytes(spread) + usize::from(step.rotation > 0));
         let is_tight = is_coded && planes_above > 0 && bytes(reach) > bytes(spread);
-        let mut cost = if is_tight { self.values.len() as u64 * ONE_BIT / 4 } else { 0 };
-        for plane in &planes {
-            cost += plane_cost(plane, self.values.len() as u32, is_coded);
+        let bit = self.values.len() as u64 * ONE_BIT;
+        let mut cost = noisy as u64 * 8 * bit + if is_tight { bit / 4 } else { 0 };
+        for (at, plane) in planes.iter().enumerate().skip(noisy) {
+            let own = plane_cost(plane, self.values.len() as u32, is_coded);
+            noisy += usize::from(at == noisy && own >= 8 * bit);
+            cost += own;
         }
-        cost
+        (cost, noisy)
     }
 
     /// If most values are the median: the step that makes them zeros, and the cost of its runs.
