@@ -153,7 +153,9 @@ impl<S: Ord> CodeBook<S> {
     #[inline]
     fn search_each(&self, symbols: &[S], mut visit: impl FnMut(Code)) -> Result<(), Error> {
         let mut done = 0;
-        for group in symbols.as_chunks::<LANES>().0 {
+        // `search` would find a repeated symbol's last code word, and not its shortest.
+        let groups = if self.repeats { &[] } else { symbols.as_chunks::<LANES>().0 };
+        for group in groups {
             for (index, symbol) in search(&self.symbols, group).into_iter().zip(group) {
                 if self.symbols.get(index) != Some(symbol) {
                     return Err(Error::UnknownSymbol { index: done });
@@ -166,7 +168,7 @@ impl<S: Ord> CodeBook<S> {
     }
 }
 
-/// For each of `group`, the first index that it has if it is in the sorted `alphabet`.
+/// For each of `group`, the index that it has if it is in the sorted `alphabet`.
 #[inline(never)]
 fn search<S: Ord>(alphabet: &[S], group: &[S; LANES]) -> [usize; LANES] {
     let mut found = [0; LANES];
@@ -175,7 +177,7 @@ fn search<S: Ord>(alphabet: &[S], group: &[S; LANES]) -> [usize; LANES] {
         let half = span / 2;
         for (low, symbol) in found.iter_mut().zip(group) {
             let middle = *low + half;
-            *low = select_unpredictable(alphabet[middle - 1] < *symbol, middle, *low);
+            *low = select_unpredictable(*symbol < alphabet[middle], *low, middle);
         }
         span -= half;
     }

@@ -107,11 +107,13 @@ impl WordTable {
             return self.slots[..256][key as usize];
         }
         let home = self.hash.home(key);
-        let at = |slot: usize| self.slots[slot] ^ u64::from(key) << KEY_SHIFT;
-        let mut short = at(home);
-        if crowded {
-            short = select_unpredictable(short & KEY_MASK == 0, short, at(home + 1));
-        }
+        let own = u64::from(key) << KEY_SHIFT;
+        let short = if crowded {
+            let pair = &self.slots[home..home + 2];
+            select_unpredictable((pair[0] ^ own) & KEY_MASK == 0, pair[0], pair[1]) ^ own
+        } else {
+            self.slots[home] ^ own
+        };
         if short & KEY_MASK == 0 { short } else { self.probe(home, key) }
     }
 
