@@ -92,7 +92,7 @@ fn every_processor_writes_the_same_bytes() {
             &decoding,
         ));
     }
-    assert_eq!(digest.sum(), 1_402_730_141);
+    assert_eq!(digest.sum(), 2_292_602_595);
 }
 
 /// A stretch of draws from a random alphabet, whose weights span up to 24 bits.

@@ -19,15 +19,15 @@ const UNJUDGED_LENS: Range<usize> = 256..8 << 10;
 const MIN_STEADY_LEN: usize = 2 * SPLIT_STEP;
 
 /// Sampling goes on until the count, squared, is this many times the values times the length.
-const SAMPLING_EFFORT: u64 = 6;
+const SAMPLING_EFFORT: u64 = 3;
 
 /// The shortest run of one value that gets a segment to itself.
 const MIN_RUN_LEN: usize = 2 << 10;
 
 /// What a new code must save, in bits, for the time that it takes to build at both ends: a fixed
 /// part, and a part for each symbol.
-const SPLIT_PENALTY_BITS: u64 = 500;
-const SPLIT_PENALTY_BITS_PER_SYMBOL: u64 = 20;
+const SPLIT_PENALTY_BITS: u64 = 800;
+const SPLIT_PENALTY_BITS_PER_SYMBOL: u64 = 16;
 
 /// What a stored code takes for each symbol, in bits, roughly.
 pub(in crate::bytes) const CODE_BITS_PER_SYMBOL: u64 = 3;

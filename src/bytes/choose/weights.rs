@@ -30,9 +30,12 @@ impl Weights {
     ) {
         let values = Values::used_in(kernel, &present.map(u8::from));
         self.count = sort_by_count(values, counts, &mut self.weights);
+        // Among so many values a sample understates the rare ones. Half a count for each mends that
+        // (the Krichevsky-Trofimov estimator), and makes the tree shallower too.
+        let prior = if self.count == 256 { COUNT_WEIGHT / 2 } else { 0 };
         for (key, symbol) in self.weights[..self.count].iter_mut().zip(&mut self.symbols) {
             *symbol = *key as u8;
-            *key = u64::from(((*key >> 8) as u32 * COUNT_WEIGHT).max(1));
+            *key = u64::from(((*key >> 8) as u32 * COUNT_WEIGHT + prior).max(1));
         }
     }
 
