@@ -114,9 +114,10 @@ impl Decompressor {
     /// # Errors
     ///
     /// [`Error::Damaged`] or [`Error::UnknownBlockKind`] if the block is found to be damaged or not
-    /// to have that length, and [`Error::MissingBook`] if it needs a book. Their offset is 0, and
-    /// any part of `dst` may have been overwritten. [`Error::BlockTooLong`] if `dst` is over 4 MiB,
-    /// and [`Error::OutputLimit`] if it is over the options' limit.
+    /// to have that length, [`Error::MissingBook`] if it needs a book, and [`Error::WrongBook`] if
+    /// the book gives every value 8 bits, and so has coded no block. Their offset is 0, and any part
+    /// of `dst` may have been overwritten. [`Error::BlockTooLong`] if `dst` is over 4 MiB, and
+    /// [`Error::OutputLimit`] if it is over the options' limit.
     pub fn decompress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<(), Error> {
         check_len(dst.len())?;
         if let Some(limit) = self.options.max_output.filter(|&limit| dst.len() as u64 > limit) {

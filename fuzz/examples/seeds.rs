@@ -97,14 +97,14 @@ fn streams(rng: &mut Rng, recipes: &Seeds) -> Seeds {
 fn raw_blocks(rng: &mut Rng, recipes: &Seeds) -> Seeds {
     let mut seeds = Seeds::new();
     for recipe in recipes {
-        let front = [vec![1], rng.bytes(4), string(rng, 8), vec![0]].concat();
+        let front = [rng.bytes(2), vec![1], rng.bytes(3), string(rng, 8)].concat();
         seeds.push([front, recipe.clone()].concat());
     }
     let book = recipe::book(&mut Input(&BOOK));
     for scale in [10, 100, 600, 2500].repeat(3) {
         for kind in CODED_KINDS {
             let block = block(rng, kind, book.as_ref(), scale);
-            let front = [vec![0], rng.bytes(1), size(block.plain.len()), vec![0; 9]].concat();
+            let front = [BOOK.to_vec(), vec![0], size(block.plain.len())].concat();
             seeds.push([front, block.raw()].concat());
         }
     }
