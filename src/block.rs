@@ -131,7 +131,8 @@ impl BlockEncoder {
         let by_book = self.write_by_book(plain, out);
         if let Some(len) = by_book
             && self.choice.encode.is_none()
-            && self.book_coder()?.suits(self.kernel, plain, len)
+            && let Some(coder) = self.book_coder()
+            && (coder.suits)(coder, self.kernel, plain, len)
         {
             return Some((BlockKind::Book, len));
         }
@@ -159,8 +160,8 @@ impl BlockEncoder {
             out[..mark.len()].copy_from_slice(&mark);
             mark.len()
         });
-        let len =
-            mark_len + coder.as_ref()?.encode(&mut self.bytes, plain, &mut out[mark_len..])?;
+        let coder = coder.as_deref()?;
+        let len = mark_len + (coder.encode)(coder, &mut self.bytes, plain, &mut out[mark_len..])?;
         (len < plain.len()).then_some(len)
     }
 }
@@ -221,7 +222,8 @@ impl BlockDecoder {
                 {
                     return Err(Refusal::WrongBook);
                 }
-                coder.as_ref().ok_or(Refusal::WrongBook)?.decode(bytes, &mut payload, plain)?;
+                let coder = coder.as_deref().ok_or(Refusal::WrongBook)?;
+                (coder.decode)(coder, bytes, &mut payload, plain)?;
             }
             BlockKind::Numbers => return self.decode_numbers(payload, plain),
         }

@@ -2,7 +2,7 @@
 
 use crate::block::{BlockDecoder, BlockEncoder, Book, Container, MAX_BLOCK_LEN, SymbolChoice};
 use crate::book::CodeBook;
-use crate::bytes::{BookDecoder, BookEncoder, BookLengths, Layout};
+use crate::bytes::{BookLengths, Layout};
 use crate::error::Error;
 use crate::kernel::Kernel;
 use crate::symbols::Symbols;
@@ -88,7 +88,9 @@ impl EncodeOptions {
     }
 
     pub(crate) fn block_encoder(&self, container: Container) -> BlockEncoder {
-        let book = |lengths| Book::new(lengths, container, BookEncoder::new(self.kernel, lengths));
+        let book = |lengths: &BookLengths| {
+            Book::new(lengths, container, (lengths.new_encoder)(self.kernel, lengths))
+        };
         BlockEncoder::new(self.kernel, self.layout, self.symbols, self.book.as_ref().map(book))
     }
 
@@ -160,7 +162,9 @@ impl DecodeOptions {
     }
 
     pub(crate) fn block_decoder(&self, container: Container) -> BlockDecoder {
-        let book = |lengths| Book::new(lengths, container, BookDecoder::new(self.kernel, lengths));
+        let book = |lengths: &BookLengths| {
+            Book::new(lengths, container, (lengths.new_decoder)(self.kernel, lengths))
+        };
         BlockDecoder::new(self.kernel, self.book.as_ref().map(book))
     }
 }

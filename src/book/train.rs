@@ -56,7 +56,7 @@ impl CodeBook<u8> {
         } else if !self.is_complete() {
             "its code is not complete, but leaves bit patterns unassigned"
         } else {
-            return Ok(BookLengths(lengths));
+            return Ok(BookLengths::new(lengths));
         };
         Err(Error::UnusableBook { cause })
     }

@@ -1,6 +1,7 @@
 //! Codes whole blocks under a book: a code for all 256 byte values, which both sides hold.
 
 use alloc::boxed::Box;
+use core::fmt;
 
 use super::choose::fit::Fit;
 use super::code::{ByteCode, IDENTITY};
@@ -11,18 +12,43 @@ use crate::error::Damage;
 use crate::kernel::{Kernel, pass};
 
 /// Each byte value's length, from 1 to [`MAX_LEN`](super::MAX_LEN), in a complete code.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct BookLengths(pub(crate) Box<[u8; 256]>);
+///
+/// The only way to the coders is through these pointers and their own, so a program that sets no
+/// book links neither.
+#[derive(Clone)]
+pub(crate) struct BookLengths {
+    length_of: Box<[u8; 256]>,
+    pub(crate) new_encoder: fn(Kernel, &Self) -> Option<Box<BookEncoder>>,
+    pub(crate) new_decoder: fn(Kernel, &Self) -> Option<Box<BookDecoder>>,
+}
+
+impl PartialEq for BookLengths {
+    fn eq(&self, other: &Self) -> bool {
+        self.length_of == other.length_of
+    }
+}
+
+impl Eq for BookLengths {}
+
+impl fmt::Debug for BookLengths {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.length_of.fmt(f)
+    }
+}
 
 impl BookLengths {
+    pub(crate) fn new(length_of: Box<[u8; 256]>) -> Self {
+        Self { length_of, new_encoder: BookEncoder::new, new_decoder: BookDecoder::new }
+    }
+
     /// What a frame's blocks call the book by.
     pub(crate) fn mark(&self) -> [u8; 2] {
-        (crc32fast::hash(&*self.0) as u16).to_le_bytes()
+        (crc32fast::hash(&*self.length_of) as u16).to_le_bytes()
     }
 
     /// The book's code, unless it gives every value 8 bits, and so codes no block.
     fn code(&self, kernel: Kernel) -> Option<ByteCode> {
-        (*self.0 != IDENTITY).then(|| ByteCode::new(kernel, &self.0))
+        (*self.length_of != IDENTITY).then(|| ByteCode::new(kernel, &self.length_of))
     }
 }
 
@@ -31,24 +57,27 @@ pub(crate) struct BookEncoder {
     length_of: [u8; 256],
     words: Words,
     ranks: Ranks,
+    pub(crate) encode: fn(&Self, &mut ByteEncoder, &[u8], &mut [u8]) -> Option<usize>,
+    pub(crate) suits: fn(&Self, Kernel, &[u8], usize) -> bool,
 }
 
 impl BookEncoder {
-    pub(crate) fn new(kernel: Kernel, lengths: &BookLengths) -> Option<Box<Self>> {
+    fn new(kernel: Kernel, lengths: &BookLengths) -> Option<Box<Self>> {
         let code = lengths.code(kernel)?;
         let (words, ranks) = (table::words(&code), Ranks::new(&code));
-        Some(Box::new(Self { length_of: *lengths.0, words, ranks }))
+        Some(Box::new(Self {
+            length_of: *lengths.length_of,
+            words,
+            ranks,
+            encode: Self::encode,
+            suits: Self::suits,
+        }))
     }
 
     /// Writes `data` at the front of `out` and returns the length, unless that is no shorter.
     ///
     /// `out` holds at least `data.len()` and [`ENCODE_SLACK`](super::ENCODE_SLACK) bytes.
-    pub(crate) fn encode(
-        &self,
-        bytes: &mut ByteEncoder,
-        data: &[u8],
-        out: &mut [u8],
-    ) -> Option<usize> {
+    fn encode(&self, bytes: &mut ByteEncoder, data: &[u8], out: &mut [u8]) -> Option<usize> {
         let (kernel, room) = (bytes.kernel, data.len().checked_sub(1)?);
         if data.len() < TWO_ENDS_LIMIT {
             pass!(kernel, write_two_ends, table::encode_two_ends(&self.words, data, out, room))
@@ -59,7 +88,7 @@ impl BookEncoder {
     }
 
     /// Whether a code of its own is unlikely to take `data` much below the book's `coded_len`.
-    pub(crate) fn suits(&self, kernel: Kernel, data: &[u8], coded_len: usize) -> bool {
+    fn suits(&self, kernel: Kernel, data: &[u8], coded_len: usize) -> bool {
         pass!(kernel, judge_book, Fit::sample(data, &self.length_of).is_good(data, coded_len))
     }
 }
@@ -68,20 +97,23 @@ impl BookEncoder {
 pub(crate) struct BookDecoder {
     tables: Tables,
     tree: Tree,
+    pub(crate) decode: Decode,
 }
 
+type Decode = fn(&BookDecoder, &mut ByteDecoder, &mut &[u8], &mut [u8]) -> Result<(), Damage>;
+
 impl BookDecoder {
-    pub(crate) fn new(kernel: Kernel, lengths: &BookLengths) -> Option<Box<Self>> {
+    fn new(kernel: Kernel, lengths: &BookLengths) -> Option<Box<Self>> {
         let code = lengths.code(kernel)?;
         let tree = Tree::new(&code);
-        let tables = Tables { code, length_of: *lengths.0, triples: [[0; 4]; _] };
-        let mut decoder = Box::new(Self { tables, tree });
+        let tables = Tables { code, length_of: *lengths.length_of, triples: [[0; 4]; _] };
+        let mut decoder = Box::new(Self { tables, tree, decode: Self::decode });
         table::build_triples(&decoder.tables.code, &mut decoder.tables.triples);
         Some(decoder)
     }
 
     /// Fills `out` from the rest of a payload, and moves `src` past what it took.
-    pub(crate) fn decode(
+    fn decode(
         &self,
         bytes: &mut ByteDecoder,
         src: &mut &[u8],
