@@ -64,6 +64,7 @@ pub(crate) fn load(src: &[u8], pos: usize) -> u64 {
 }
 
 #[cold]
+#[inline(never)]
 fn load_tail(src: &[u8], pos: usize) -> u64 {
     let tail = src.get(pos..).unwrap_or_default();
     tail.iter()

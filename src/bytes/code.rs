@@ -48,7 +48,7 @@ impl Sorter {
     }
 
     /// Makes `code` that of the `ascending` symbols, which are not those of the [`IDENTITY`].
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn finish(&self, ascending: &[u8], code: &mut ByteCode) {
         let (mut starts, mut start) = ([0; LENGTHS], 0_u8);
         for ((first, count), &counted) in starts.iter_mut().zip(&mut code.counts).zip(&self.counts)
@@ -68,7 +68,7 @@ impl ByteCode {
     pub(super) const BLANK: Self = Self { sorted: [0; 256 + 128], counts: [0; LENGTHS] };
 
     /// From the length for each byte value, 0 where it is no symbol. They are not the [`IDENTITY`].
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn new(kernel: Kernel, length_of: &[u8; 256]) -> Self {
         let (mut sorter, mut symbols, mut count) = (Sorter::new(), [0; 256], 0);
         Values::used_in(kernel, length_of).for_each(|symbol| {

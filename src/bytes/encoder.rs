@@ -9,7 +9,7 @@ use super::list::{SegmentList, store};
 use super::pivot::{self, Ranks};
 use super::segment::{Layout, SegmentKind};
 use super::{stored_code, table};
-use crate::kernel::{Kernel, StrideBuffer, pass};
+use crate::kernel::{Kernel, StrideBuffer, pass, rolled};
 
 /// The room that [`ByteEncoder::encode`] needs beyond the length of its input.
 pub(crate) const ENCODE_SLACK: usize = 1024;
@@ -64,8 +64,7 @@ impl ByteEncoder {
                 pass!(self.kernel, seek_runs, find_run(rest)).unwrap_or(rest.len()..rest.len());
             let mut before_run = &rest[..run.start];
             while !before_run.is_empty() {
-                let draft =
-                    pass!(self.kernel, find_splits, splitter.next_draft(self.kernel, before_run));
+                let draft = splitter.next_draft(self.kernel, before_run);
                 before_run = &before_run[draft.len..];
                 self.write_around_strays(draft, &mut list);
             }
@@ -185,10 +184,7 @@ fn find_present(kernel: Kernel, draft: &mut Draft, data: &[u8]) -> [bool; 256] {
             return [true; 256];
         }
     }
-    let mut present = [false; 256];
-    for (is_present, &count) in present.iter_mut().zip(&draft.counts.0) {
-        *is_present = count != 0;
-    }
+    let mut present = draft.counts.present();
     if !is_exact {
         kernel.mark_present(data, &mut present);
     }
@@ -196,9 +192,9 @@ fn find_present(kernel: Kernel, draft: &mut Draft, data: &[u8]) -> [bool; 256] {
 }
 
 /// The bytes that the draft takes, if its values occur in the proportions of its counts.
-#[inline(always)]
+#[inline(never)]
 fn expected_len(draft: &Draft, length_of: &[u8; 256]) -> usize {
-    let bits: u32 =
-        draft.counts.0.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
+    let counts = &draft.counts.0[..rolled(256)];
+    let bits: u32 = counts.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
     (u64::from(bits) * draft.len as u64 / u64::from(draft.total) / 8) as usize
 }

@@ -6,9 +6,9 @@
 use super::code::{ByteCode, LENGTHS, MAX_LEN, Sorter};
 use super::values::Values;
 use crate::bits::raw::{self, Accumulator};
-use crate::code::lengths::optimal_lengths;
+use crate::code::lengths::light_lengths;
 use crate::error::Damage;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, rolled};
 
 /// The longest word of the length code, in bits.
 const MAX_WORD_SIZE: u8 = 7;
@@ -59,7 +59,7 @@ pub(super) fn write(
 }
 
 /// The size of each length's word in the optimal length code.
-#[inline(always)]
+#[inline(never)]
 fn choose_length_code(code: &ByteCode) -> [u8; LENGTHS] {
     // Each key is how often a length is used, above the length itself.
     let keys: [u16; LENGTHS] =
@@ -71,7 +71,7 @@ fn choose_length_code(code: &ByteCode) -> [u8; LENGTHS] {
     }
     let unused = code.counts().iter().filter(|&&count| count == 0).count();
     let mut sizes = [0; LENGTHS];
-    optimal_lengths(&ascending[unused..], MAX_WORD_SIZE, &mut sizes[unused..]);
+    light_lengths(&ascending[unused..], MAX_WORD_SIZE, &mut sizes[unused..]);
     places.map(|place| sizes[usize::from(place) % LENGTHS])
 }
 
@@ -97,8 +97,8 @@ fn canonical_order(sizes: &[u8; LENGTHS]) -> impl Iterator<Item = (usize, usize)
         order[usize::from(place) % LENGTHS] = len;
     }
     let mut next = 0;
-    order.into_iter().map(move |len| {
-        let (len, first) = (usize::from(len) % LENGTHS, next);
+    (0..rolled(LENGTHS)).map(move |place| {
+        let (len, first) = (usize::from(order[place]) % LENGTHS, next);
         next += space(sizes[len]);
         (len, first)
     })

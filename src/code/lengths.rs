@@ -21,18 +21,23 @@ use super::canonical::MAX_LEN;
 /// The slices are equally long, `max_len` is 1 to 64, and `2^max_len` codes are enough. It allocates
 /// nothing for up to 256 weights, unless a cap of over 15 bits binds.
 pub(crate) fn optimal_lengths(ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
+    // A pair holds each leaf at most once for each of 64 levels.
+    let total: u128 = ascending_weights.iter().map(|&weight| u128::from(weight)).sum();
+    if total < 1 << 57 || lengths.len() <= 2 {
+        light_lengths(ascending_weights, max_len, lengths);
+    } else {
+        build::<u128>(ascending_weights, max_len, lengths);
+    }
+}
+
+/// As [`optimal_lengths`], for weights that sum to under `2^57`, and in half of the machine code.
+pub(crate) fn light_lengths(ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
     debug_assert!(ascending_weights.is_sorted() && ascending_weights.len() == lengths.len());
     debug_assert!((1..=MAX_LEN).contains(&max_len) && lengths.len() as u128 <= 1 << max_len);
     if lengths.len() <= 2 {
         return lengths.fill(1);
     }
-    // A pair holds each leaf at most once for each of 64 levels.
-    let total: u128 = ascending_weights.iter().map(|&weight| u128::from(weight)).sum();
-    if total < 1 << 57 {
-        build::<u64>(ascending_weights, max_len, lengths);
-    } else {
-        build::<u128>(ascending_weights, max_len, lengths);
-    }
+    build::<u64>(ascending_weights, max_len, lengths);
 }
 
 /// An integer wide enough that no sum of weights reaches `INFINITE`.

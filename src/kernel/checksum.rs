@@ -67,7 +67,7 @@ mod tests {
     #[test]
     fn folding_keeps_the_crc() {
         let bytes: alloc::vec::Vec<u8> =
-            (0..3 * STEP_LEN as u32).map(|at| (at * at >> 7 ^ at) as u8).collect();
+            (0..3 * STEP_LEN as u32).map(|at| ((at * at) >> 7 ^ at) as u8).collect();
         for body_len in (0..40).chain(STEP_LEN - 20..STEP_LEN + 20).chain([777, 2 * STEP_LEN + 99])
         {
             for initial in [0, 1, 0xDEAD_BEEF] {

@@ -63,6 +63,18 @@ impl Kernel {
         self.0.is_wide()
     }
 
+    /// Whether this is a narrow kernel on a target where nearly every CPU has a wide one. Every
+    /// program carries such a kernel and few run it, so rare blocks take their shortest code there.
+    #[inline(always)]
+    pub(crate) fn is_fallback(self) -> bool {
+        Backend::IS_ANY_WIDE && !self.is_wide()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_portable(self) -> bool {
+        self.0 == Backend::portable
+    }
+
     #[inline]
     pub(crate) fn mark_present(self, data: &[u8], present: &mut [bool; 256]) {
         route!(self.0, mark_present(data, present));

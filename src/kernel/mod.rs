@@ -28,3 +28,12 @@ pub(crate) use stride::{
     MERGE_LEAD, MERGE_SLACK, Mask, PACKED_SLACK, STRIDE, Stride, StrideBuffer, Triple, Zeros,
     triple_len,
 };
+
+/// `len`, which the compiler cannot see. A loop of that many rounds stays a loop, where unrolling it
+/// would take a kilobyte.
+#[inline(always)]
+pub(crate) fn rolled(len: usize) -> usize {
+    // It may know the factors of two, which spare a vector loop its remainder.
+    let step = 1 << len.trailing_zeros().min(5);
+    core::hint::black_box(len).min(len) / step * step
+}

@@ -1,4 +1,6 @@
 //! The operations in safe Rust, for any CPU. They define what the other back ends must do.
+//!
+//! They stay out of line, or each call would carry a copy that most CPUs never run.
 
 use super::prefetch::Upcoming;
 use super::stride::{
@@ -12,7 +14,7 @@ pub(super) fn is_supported() -> bool {
 }
 
 /// Sets `present[byte]` for every byte of `data`. It is fastest when few are not yet set.
-#[inline]
+#[inline(never)]
 pub(super) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
     for &byte in data {
         present[usize::from(byte)] = true;
@@ -20,6 +22,7 @@ pub(super) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
 }
 
 /// Replaces each byte by its entry in `table`.
+#[inline(never)]
 pub(super) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
     for (src, dst) in src.iter().zip(dst) {
         for (src, dst) in src.iter().zip(dst) {
@@ -28,26 +31,31 @@ pub(super) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
     }
 }
 
-/// For each mask byte: the steps that pack the bytes with a 0 bit, and those with a 1 bit, at the
-/// low end of a word. Step `n` marks the places that take the byte from `2^n` places higher.
+/// For each mask byte: the steps that pack the bytes with a 1 bit at the low end of a word.
+/// Step `n` marks the places that take the byte from `2^n` places higher.
 ///
 /// A byte takes part in the steps that sum to its distance, and no two ever meet. This is the
 /// "compress" of Warren's *Hacker's Delight*, for bytes in place of bits.
-static STEPS: [[[u64; 2]; 3]; 256] = {
-    let mut table = [[[0; 2]; 3]; 256];
+static STEPS: [[u64; 3]; 256] = {
+    let mut table = [[0; 3]; 256];
     let mut entry = 0_usize;
     while entry < 256 * 8 * 3 {
         let (mask, at, step) = (entry / 24, entry / 3 % 8, entry % 3);
-        let side = mask >> at & 1;
-        let others = if side == 1 { !mask } else { mask };
-        let distance = (others % (1 << at)).count_ones() as usize;
-        if distance >> step & 1 == 1 {
-            table[mask][step][side] |= 0xFF << (8 * (at - distance % (2 << step)));
+        let distance = (!mask % (1 << at)).count_ones() as usize;
+        if mask >> at & distance >> step & 1 == 1 {
+            table[mask][step] |= 0xFF << (8 * (at - distance % (2 << step)));
         }
         entry += 1;
     }
     table
 };
+
+/// Each step for `mask`, with its marks for the 0 bits and for the 1 bits.
+#[inline(always)]
+fn steps(mask: u8) -> impl DoubleEndedIterator<Item = (usize, [u64; 2])> {
+    (0..3)
+        .map(move |step| (step, [STEPS[usize::from(!mask)][step], STEPS[usize::from(mask)][step]]))
+}
 
 /// The bits of `other` where `mask` has a 1, and those of `word` elsewhere.
 #[inline(always)]
@@ -56,6 +64,7 @@ fn blend(word: u64, other: u64, mask: u64) -> u64 {
 }
 
 /// Sets a bit of `masks` for each byte that is at least `pivot`. Returns how many those are.
+#[inline(never)]
 pub(super) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
     let mut count = 0;
     for (stride, mask) in src.iter().zip(masks) {
@@ -74,6 +83,7 @@ pub(super) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
 ///
 /// Each output needs a stride's room after the bytes that it takes from all but the last stride.
 /// Any of that room may be overwritten.
+#[inline(never)]
 pub(super) fn partition(
     src: &[Stride],
     masks: &[Mask],
@@ -83,19 +93,20 @@ pub(super) fn partition(
     let (mut zeros_len, mut ones_len) = (0, 0);
     for (bytes, &mask) in src.as_flattened().as_chunks().0.iter().zip(masks.as_flattened()) {
         let mut sides = [u64::from_le_bytes(*bytes); 2];
-        for (step, marks) in STEPS[usize::from(mask)].iter().enumerate() {
+        for (step, marks) in steps(mask) {
             sides = [0, 1].map(|side| blend(sides[side], sides[side] >> (8 << step), marks[side]));
         }
         if let Some(zeros) = &mut zeros {
             *first_mut(&mut zeros[zeros_len..]) = sides[0].to_le_bytes();
         }
         *first_mut(&mut ones[ones_len..]) = sides[1].to_le_bytes();
-        let count = usize::from(ONES[usize::from(mask)].1);
+        let count = usize::from(ONES.1[usize::from(mask)]);
         (zeros_len, ones_len) = (zeros_len + 8 - count, ones_len + count);
     }
 }
 
 /// Writes the low `width` bits (1 to 7) of each byte less `base`, least significant first.
+#[inline(never)]
 pub(super) fn pack(src: &[Stride], base: u8, width: usize, packed: &mut [u8]) {
     let packed = &mut packed[..packed_room(src.len(), width)];
     for (index, stride) in src.iter().enumerate() {
@@ -113,8 +124,14 @@ pub(super) fn pack(src: &[Stride], base: u8, width: usize, packed: &mut [u8]) {
 }
 
 /// The number of 1 bits.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn count_ones(bytes: &[u8]) -> usize {
+    count_ones_inline(bytes)
+}
+
+/// As [`count_ones`], with the instructions of its caller.
+#[inline(always)]
+pub(super) fn count_ones_inline(bytes: &[u8]) -> usize {
     let (words, rest) = bytes.as_chunks::<8>();
     let in_words = words.iter().map(|word| u64::from_le_bytes(*word).count_ones() as usize);
     let last = rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
@@ -122,20 +139,21 @@ pub(super) fn count_ones(bytes: &[u8]) -> usize {
 }
 
 /// For each mask byte: a word with all ones in the byte of each 1 bit, and how many those are.
-static ONES: [(u64, u8); 256] = {
-    let mut table = [(0, 0); 256];
+static ONES: ([u64; 256], [u8; 256]) = {
+    let (mut places, mut counts) = ([0; 256], [0; 256]);
     let mut mask = 1;
     while mask < 256 {
-        let ((places, count), bit) = (table[mask / 2], mask % 2);
-        table[mask] = (places << 8 | (0xFF * bit) as u64, count + bit as u8);
+        places[mask] = places[mask / 2] << 8 | (mask % 2 * 0xFF) as u64;
+        counts[mask] = mask.count_ones() as u8;
         mask += 1;
     }
-    table
+    (places, counts)
 };
 
 /// Undoes [`partition`]: takes the next of `zeros` for each 0 bit, and of `ones` for each 1 bit.
 ///
 /// Each source starts with [`MERGE_LEAD`] bytes, and needs [`MERGE_SLACK`](super::MERGE_SLACK).
+#[inline(never)]
 pub(super) fn merge(
     masks: &[Mask],
     zeros: Zeros<'_>,
@@ -152,12 +170,12 @@ pub(super) fn merge(
             Zeros::Bytes(zeros) => word(zeros, zeros_at),
         };
         let mut sides = [next_zeros, word(ones, ones_at)];
-        for (step, marks) in STEPS[usize::from(mask)].iter().enumerate().rev() {
+        for (step, marks) in steps(mask).rev() {
             sides = [0, 1].map(|side| {
                 blend(sides[side], sides[side] << (8 << step), marks[side] << (8 << step))
             });
         }
-        let (places, count) = ONES[usize::from(mask)];
+        let (places, count) = (ONES.0[usize::from(mask)], ONES.1[usize::from(mask)]);
         *dst = blend(sides[0], sides[1], places).to_le_bytes();
         zeros_at += 8 - usize::from(count);
         ones_at += usize::from(count);
@@ -165,6 +183,7 @@ pub(super) fn merge(
 }
 
 /// Undoes [`pack`], and replaces each index by its entry in `table`.
+#[inline(never)]
 pub(super) fn unpack(
     packed: &[u8],
     width: usize,
@@ -224,6 +243,7 @@ pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; 
 /// Writes the symbols of the triples one after another, and returns how many they are.
 ///
 /// `dst` needs four bytes for each triple, any of which may be overwritten.
+#[inline(never)]
 pub(super) fn join_triples(triples: &[TripleStride], dst: &mut [u8]) -> usize {
     let mut len = 0;
     for triples in triples {

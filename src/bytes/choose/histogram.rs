@@ -2,6 +2,8 @@
 //!
 //! The arithmetic is on integers, so that every machine makes the same choices.
 
+use crate::kernel::rolled;
+
 /// A sample takes one byte in this many.
 pub(crate) const SAMPLE_STEP: usize = 8;
 
@@ -67,9 +69,9 @@ impl Histogram {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn add(&mut self, other: &Self) {
-        for (count, other) in self.0.iter_mut().zip(&other.0) {
+        for (count, other) in self.0[..rolled(256)].iter_mut().zip(&other.0) {
             *count += other;
         }
     }
@@ -77,13 +79,27 @@ impl Histogram {
     /// The number of bytes counted.
     #[inline(always)]
     pub(crate) fn total(&self) -> u32 {
-        self.0.iter().sum()
+        self.0[..rolled(256)].iter().sum()
+    }
+
+    /// Undoes [`add`](Self::add).
+    #[inline(never)]
+    pub(crate) fn subtract(&mut self, other: &Self) {
+        for (count, other) in self.0[..rolled(256)].iter_mut().zip(&other.0) {
+            *count -= other;
+        }
+    }
+
+    /// Whether each value was counted.
+    #[inline(never)]
+    pub(crate) fn present(&self) -> [bool; 256] {
+        self.0.map(|count| count != 0)
     }
 
     /// The number of values seen.
     #[inline(always)]
     pub(crate) fn distinct(&self) -> u32 {
-        self.0.iter().map(|&count| u32::from(count != 0)).sum()
+        self.0[..rolled(256)].iter().map(|&count| u32::from(count != 0)).sum()
     }
 
     /// The entropy of all the counted bytes together, in bits. They are at most 2^22.

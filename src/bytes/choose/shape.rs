@@ -10,7 +10,7 @@ use super::weights::Weights;
 use crate::bytes::code::{LENGTHS, MAX_LEN};
 use crate::bytes::pivot::CHUNK_LEN;
 use crate::code::canonical;
-use crate::code::lengths::optimal_lengths;
+use crate::code::lengths::light_lengths;
 use crate::kernel::Kernel;
 
 /// One bit, in the fixed point of every price here.
@@ -88,7 +88,7 @@ fn choose_lengths(weights: &Weights, len: usize, beam_width: usize) -> [u8; 256]
     let ascending = weights.weights();
     let mut optimal = [0; 256];
     let optimal = &mut optimal[..ascending.len()];
-    optimal_lengths(ascending, canonical::MAX_LEN, optimal);
+    light_lengths(ascending, canonical::MAX_LEN, optimal);
     let lightest = &mut [Totals::default(); 257][..=ascending.len()];
     let mut all = Totals::default();
     let mut reaching = [0; LENGTHS + 1];
@@ -279,7 +279,7 @@ impl Search<'_> {
 }
 
 /// The length for each byte value, given the symbols lightest first and the codes of each length.
-#[inline(always)]
+#[inline(never)]
 fn deal(mut symbols: &[u8], counts: [u8; LENGTHS]) -> [u8; 256] {
     let mut length_of = [0; 256];
     let lowest = usize::from(symbols.iter().copied().min().unwrap_or(0));

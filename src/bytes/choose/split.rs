@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::histogram::Histogram;
-use crate::kernel::{Kernel, pass};
+use crate::kernel::{Kernel, pass, rolled};
 
 /// The code can change at multiples of this many bytes.
 const SPLIT_STEP: usize = 16 << 10;
@@ -132,7 +132,7 @@ impl Draft {
     #[inline(always)]
     pub(in crate::bytes) fn top_up(&mut self, data: &[u8]) {
         let waste = u64::from(self.counts.distinct()) * data.len() as u64;
-        for phase in [4, 2, 6] {
+        for &phase in &[4, 2, 6][..rolled(3)] {
             if u64::from(self.total).pow(2) >= waste * SAMPLING_EFFORT {
                 break;
             }
@@ -142,22 +142,23 @@ impl Draft {
     }
 
     /// Takes `next` in, unless it is better off under a code of its own.
-    #[inline(always)]
-    fn absorb(&mut self, next: &Self, density: Density) -> bool {
-        self.counts.add(&next.counts);
-        let joined_bits = self.counts.entropy_bits();
-        let apart = self.entropy_bits + next.entropy_bits + self.counts.chance_bits();
-        let saving = joined_bits.saturating_sub(apart) * density as u64;
-        let cost = SPLIT_PENALTY_BITS
-            + (CODE_BITS_PER_SYMBOL + SPLIT_PENALTY_BITS_PER_SYMBOL)
-                * u64::from(next.counts.distinct());
-        if saving <= cost {
-            (self.len, self.entropy_bits) = (self.len + next.len, joined_bits);
-            self.total += next.total;
-        } else {
-            self.counts.0.iter_mut().zip(&next.counts.0).for_each(|(count, added)| *count -= added);
-        }
-        saving <= cost
+    fn absorb(&mut self, kernel: Kernel, next: &Self, density: Density) -> bool {
+        pass!(kernel, find_splits, {
+            self.counts.add(&next.counts);
+            let joined_bits = self.counts.entropy_bits();
+            let apart = self.entropy_bits + next.entropy_bits + self.counts.chance_bits();
+            let saving = joined_bits.saturating_sub(apart) * density as u64;
+            let cost = SPLIT_PENALTY_BITS
+                + (CODE_BITS_PER_SYMBOL + SPLIT_PENALTY_BITS_PER_SYMBOL)
+                    * u64::from(next.counts.distinct());
+            if saving <= cost {
+                (self.len, self.entropy_bits) = (self.len + next.len, joined_bits);
+                self.total += next.total;
+            } else {
+                self.counts.subtract(&next.counts);
+            }
+            saving <= cost
+        })
     }
 }
 
@@ -171,7 +172,6 @@ impl Splitter {
     pub(in crate::bytes) const NEW: Self = Self { drafts: [Draft::EMPTY; 2] };
 
     /// The draft at the front of `data`, which is what the last draft left, unless that was nothing.
-    #[inline(always)]
     pub(in crate::bytes) fn next_draft(&mut self, kernel: Kernel, data: &[u8]) -> &mut Draft {
         // A short remainder goes with the step before it.
         let front =
@@ -188,12 +188,12 @@ impl Splitter {
             // Steady data gets a thinner look, and the usual one only if that shows a change.
             if draft.len >= MIN_STEADY_LEN {
                 next.set(kernel, &rest[..front(rest, 2 * SPLIT_STEP)], Density::Sixteenth);
-                if draft.absorb(next, Density::Sixteenth) {
+                if draft.absorb(kernel, next, Density::Sixteenth) {
                     continue;
                 }
             }
             next.set(kernel, &rest[..front(rest, SPLIT_STEP)], Density::Eighth);
-            if !draft.absorb(next, Density::Eighth) {
+            if !draft.absorb(kernel, next, Density::Eighth) {
                 return draft;
             }
         }

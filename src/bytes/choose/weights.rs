@@ -2,7 +2,7 @@
 
 use super::histogram::Histogram;
 use crate::bytes::values::Values;
-use crate::code::lengths::optimal_lengths;
+use crate::code::lengths::light_lengths;
 use crate::kernel::Kernel;
 
 /// A counted byte weighs this much, so that one which a sample missed can weigh less.
@@ -21,7 +21,7 @@ impl Weights {
 
     /// Replaces the contents. `present` marks the values that need a code; `counts` has at most
     /// 2^22 bytes in all.
-    #[inline(always)]
+    #[inline(never)]
     pub(in crate::bytes) fn set(
         &mut self,
         kernel: Kernel,
@@ -48,10 +48,10 @@ impl Weights {
     }
 
     /// The length for each byte value in the optimal code with none over `max_len`.
-    #[inline(always)]
+    #[inline(never)]
     pub(in crate::bytes) fn optimal_lengths(&self, max_len: u8) -> [u8; 256] {
         let (mut sorted, mut length_of) = ([0; 256], [0; 256]);
-        optimal_lengths(self.weights(), max_len, &mut sorted[..self.count]);
+        light_lengths(self.weights(), max_len, &mut sorted[..self.count]);
         for (&symbol, &len) in self.symbols().iter().zip(&sorted) {
             length_of[usize::from(symbol)] = len;
         }

@@ -13,7 +13,7 @@ pub(in crate::bytes) struct Ranks {
 }
 
 impl Ranks {
-    #[inline(always)]
+    #[inline(never)]
     pub(in crate::bytes) fn new(code: &ByteCode) -> Self {
         let mut ranks = Self { tree: Tree::new(code), rank_of: [0; 256], lowest: [0; MAX_NODES] };
         let mut rank = 0_u8;

@@ -34,7 +34,7 @@ pub(in crate::bytes) struct Tree {
 }
 
 impl Tree {
-    #[inline(always)]
+    #[inline(never)]
     pub(in crate::bytes) fn new(code: &ByteCode) -> Self {
         let counts = code.counts();
         // For each length, where its symbols start; for each depth, a bit for each group's width.

@@ -59,7 +59,7 @@ pub(in crate::bytes) fn decode(
         pass!(kernel, read_words, decode_short(code, scratch.as_chunks_mut().0, src, out))
     } else {
         let table = &mut scratch.as_chunks_mut().0.as_chunks_mut().0[0];
-        pass!(kernel, fill_triples, build_triples(code, table));
+        build_triples(code, table);
         decode_long(kernel, code, table, src, out)?
     };
     *src = src.get(len..).ok_or(Damage::SHORT_PAYLOAD)?;
@@ -134,11 +134,9 @@ fn decode_batches(
     let mut lanes = [blank; STREAMS];
     // A stream that is done idles along, and its entries are dropped.
     while cursors.iter().any(|cursor| cursor.out.len() >= 3) {
-        pass!(kernel, load_lanes, {
-            for (lane, cursor) in lanes.iter_mut().zip(&*cursors) {
-                lane.load(src, cursor.bit_pos);
-            }
-        });
+        for (lane, cursor) in lanes.iter_mut().zip(&*cursors) {
+            lane.load(kernel, src, cursor.bit_pos);
+        }
         if kernel.is_wide() {
             pass!(kernel, look_up_triples, look_up::<true>(table, &mut lanes));
         } else {
@@ -158,16 +156,17 @@ fn decode_batches(
 
 impl Lane {
     /// Starts a batch at a bit of `src`. Past its end the lane has zeros.
-    #[inline(always)]
-    fn load(&mut self, src: &[u8], bit_pos: u32) {
-        let rest = src.get(bit_pos as usize / 8..).unwrap_or_default();
-        if let Some(bytes) = rest.get(..BATCH_INPUT_LEN) {
-            self.input[..BATCH_INPUT_LEN].copy_from_slice(bytes);
-        } else {
-            self.input[..BATCH_INPUT_LEN].fill(0);
-            self.input[..rest.len()].copy_from_slice(rest);
-        }
-        (self.byte_pos, self.bits) = (0, (bit_pos % 8) as u8);
+    fn load(&mut self, kernel: Kernel, src: &[u8], bit_pos: u32) {
+        pass!(kernel, load_lane, {
+            let rest = src.get(bit_pos as usize / 8..).unwrap_or_default();
+            if let Some(bytes) = rest.get(..BATCH_INPUT_LEN) {
+                self.input[..BATCH_INPUT_LEN].copy_from_slice(bytes);
+            } else {
+                self.input[..BATCH_INPUT_LEN].fill(0);
+                self.input[..rest.len()].copy_from_slice(rest);
+            }
+            (self.byte_pos, self.bits) = (0, (bit_pos % 8) as u8);
+        });
     }
 }
 

@@ -19,7 +19,7 @@ pub(super) fn triple_at(table: &TripleTable, window: u64) -> Triple {
 
 /// Builds the table in layers, last symbol first: an entry is a symbol, plus the previous layer's
 /// entry for the bits that its word leaves over. A layer has a table for `n` bits at `1 << n`.
-#[inline(always)]
+#[inline(never)]
 pub(in crate::bytes) fn build_triples(code: &ByteCode, table: &mut TripleTable) {
     let widths = |place| 0..(usize::from(MAX_LEN) + 1).saturating_sub(place * code.shortest());
     let mut middle: TripleTable = [[0; 4]; 1 << MAX_LEN];
@@ -29,7 +29,7 @@ pub(in crate::bytes) fn build_triples(code: &ByteCode, table: &mut TripleTable) 
 }
 
 /// Fills one table of the layer for the symbol at `place`.
-#[inline(always)]
+#[inline(never)]
 fn fill(code: &ByteCode, place: usize, previous: &TripleTable, mut rest: &mut [Entry]) {
     let width = rest.len().ilog2() as usize;
     for (len, symbols) in code.by_length(width) {

@@ -343,7 +343,7 @@ fn join_fields(vectors: impl ExactSizeIterator<Item = __m256i>, width: usize, pa
 
 #[target_feature(enable = "avx2,popcnt")]
 pub(in crate::kernel) fn count_ones(bytes: &[u8]) -> usize {
-    portable::count_ones(bytes)
+    portable::count_ones_inline(bytes)
 }
 
 #[target_feature(enable = "avx2,popcnt")]

@@ -15,6 +15,8 @@ macro_rules! back_ends {
         impl Backend {
             pub(super) const FASTEST_FIRST: &[Self] = &[$(Self::$module),+];
 
+            pub(super) const IS_ANY_WIDE: bool = $($is_wide)||+;
+
             /// Whether the CPU has every feature that the back end's functions enable.
             pub(super) fn is_supported(self) -> bool {
                 match self { $(Self::$module => $module::is_supported()),+ }
@@ -34,9 +36,11 @@ macro_rules! back_ends {
         macro_rules! route {
             ($backend:expr, $operation:ident $arguments:tt) => {
                 match $backend {
-                    // SAFETY: a `Kernel` holds a back end only if `is_supported` found its features.
-                    $(#[allow(unused_unsafe)]
-                    Backend::$module => unsafe { super::back_ends::$module::$operation $arguments }),+
+                    $(Backend::$module => {
+                        #[allow(unused_unsafe)]
+                        // SAFETY: a `Kernel` holds a back end only if `is_supported` found its features.
+                        unsafe { super::back_ends::$module::$operation $arguments }
+                    })+
                 }
             };
         }

@@ -123,7 +123,7 @@ unsafe impl Vector for Neon {
 
         fn count_ones(bytes: &[u8]) -> usize {
             let (strides, rest) = bytes.as_chunks::<64>();
-            let mut count = portable::count_ones(rest);
+            let mut count = portable::count_ones_inline(rest);
             for stride in strides {
                 let [a, b, c, d] = Self::load_each(stride).map(|Self(bytes)| vcntq_u8(bytes));
                 count += usize::from(vaddlvq_u8(vaddq_u8(vaddq_u8(a, b), vaddq_u8(c, d))));

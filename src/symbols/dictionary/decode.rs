@@ -84,7 +84,8 @@ impl DictionaryDecoder {
         let numbers = scratch.take(symbols);
         bytes.decode(src, numbers)?;
         let dictionary = self.read_dictionary(bytes, src, entries, plain)?;
-        let bits = match dictionary.width.filter(|width| width * symbols == plain.len()) {
+        let is_tuples = |width: &usize| width * symbols == plain.len() && !kernel.is_fallback();
+        let bits = match dictionary.width.filter(is_tuples) {
             Some(2) => {
                 pass!(kernel, expand_tuples, dictionary.expand_tuples::<2>(numbers, src, plain))
             }

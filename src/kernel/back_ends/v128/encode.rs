@@ -6,8 +6,8 @@ use core::ops::Range;
 
 use super::vector::{Vector, close_gaps};
 use crate::kernel::back_ends::shuffles::{JOIN, SIDES};
-use crate::kernel::portable;
 use crate::kernel::stride::{Mask, STRIDE, Stride, packed_room};
+use crate::kernel::{portable, rolled};
 
 /// A table with one bit for each absent byte value.
 #[inline(always)]
@@ -29,7 +29,7 @@ pub(in crate::kernel::back_ends) fn mark_present<V: Vector>(
     let (batches, rest) = data.as_chunks::<{ 4 * STRIDE }>();
     for batch in batches {
         let mut missed = V::splat(0);
-        for bytes in batch.as_chunks().0 {
+        for bytes in &batch.as_chunks().0[..rolled(16)] {
             let bytes = V::load(bytes);
             let row = V::look_up(&absent, bytes.shift_right(3).and(V::repeat(31)));
             missed = missed.or(row.and(bit_of_byte.shuffle(bytes.and(V::repeat(7)))));

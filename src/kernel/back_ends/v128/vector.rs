@@ -134,7 +134,7 @@ pub(in crate::kernel::back_ends) unsafe trait Vector:
     /// The 1 bits of `bytes`.
     #[inline(always)]
     fn count_ones(bytes: &[u8]) -> usize {
-        portable::count_ones(bytes)
+        portable::count_ones_inline(bytes)
     }
 }
 
