@@ -5,6 +5,11 @@ use alloc::vec::Vec;
 /// The least that a buffer allocates: enough for any header.
 const MIN_CAPACITY: usize = 16;
 
+/// A buffer that outgrows this takes [`BLOCK_CAPACITY`] at once, and so is not moved again in a
+/// stream of default blocks. It touches only what it uses.
+const MAX_SMALL_CAPACITY: usize = 32 << 10;
+const BLOCK_CAPACITY: usize = 256 << 10;
+
 /// The most that a buffer allocates beyond what it is asked for.
 const MAX_SLACK: usize = 256 << 10;
 
@@ -75,7 +80,7 @@ impl Buffer {
     /// The `len` bytes behind the back. [`commit`](Self::commit) adds them once they are written.
     pub(crate) fn space(&mut self, len: usize) -> &mut [u8] {
         let needed = self.len() + len;
-        if needed > self.bytes.capacity().max(MIN_CAPACITY) && self.len() <= MIN_CAPACITY {
+        if needed > self.bytes.capacity().max(BLOCK_CAPACITY) && self.len() <= MIN_CAPACITY {
             self.replace(needed);
         }
         self.reserve(len);
@@ -83,6 +88,16 @@ impl Buffer {
             self.bytes.resize(self.end + len, 0);
         }
         &mut self.bytes[self.end..][..len]
+    }
+
+    /// The filled bytes and their [`space`](Self::space), unless that would have to allocate.
+    pub(crate) fn split_spare(&mut self, len: usize) -> Option<(&[u8], &mut [u8])> {
+        if self.len() + len > self.bytes.capacity() {
+            return None;
+        }
+        self.space(len);
+        let (filled, rest) = self.bytes.split_at_mut(self.end);
+        Some((filled, &mut rest[..len]))
     }
 
     pub(crate) fn commit(&mut self, len: usize) {
@@ -115,8 +130,7 @@ impl Buffer {
     fn replace(&mut self, len: usize) {
         let (mut kept, kept_len) = ([0; MIN_CAPACITY], self.len());
         self.consume_into(&mut kept);
-        let is_long = self.bytes.capacity() > MIN_CAPACITY || len > MAX_SLACK / 4;
-        let slack = if is_long { len / 8 } else { 0 };
+        let slack = if self.bytes.capacity() > MIN_CAPACITY { len / 8 } else { 0 };
         *self = Self::default();
         self.bytes = alloc::vec![0; len + slack.min(MAX_SLACK)];
         self.extend(&kept[..kept_len]);
@@ -130,7 +144,8 @@ impl Buffer {
         }
         let (needed, capacity) = (self.end + len, self.bytes.capacity());
         if needed > capacity {
-            let capacity = (2 * capacity).clamp(needed.max(MIN_CAPACITY), needed + MAX_SLACK);
+            let least = if needed > MAX_SMALL_CAPACITY { BLOCK_CAPACITY } else { MIN_CAPACITY };
+            let capacity = (2 * capacity).clamp(needed.max(least), needed + MAX_SLACK);
             self.bytes.reserve_exact(capacity - self.bytes.len());
         }
     }

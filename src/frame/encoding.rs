@@ -174,11 +174,23 @@ impl Encoding {
         self.cut(Phase::Ending);
     }
 
-    /// Like [`finish`](Self::finish), when no frame will follow. It frees the memory for input, so
-    /// that a destination that grows can have it.
+    /// Like [`finish`](Self::finish), when no frame will follow. If the memory for input has room
+    /// behind the last span, that is where its blocks go.
     pub(crate) fn finish_for_good(&mut self) {
+        let len = self.staged.len();
+        if self.is_gathering()
+            && self.ready.is_empty()
+            && self.pipeline.is_none()
+            && let Some((span, space)) = self.staged.split_spare(SpanEncoder::room(len))
+        {
+            let coded_len = self.encoder.encode_in_room(span, self.position, space);
+            self.staged.commit(coded_len);
+            self.staged.consume(len);
+            self.ready = mem::take(&mut self.staged);
+            self.position += len as u64;
+            self.produced += coded_len as u64;
+        }
         self.finish();
-        self.staged = Buffer::default();
     }
 
     /// The compressed bytes that are due, of which the caller consumes what it passes on.

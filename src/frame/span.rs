@@ -120,11 +120,17 @@ impl SpanEncoder {
         position: u64,
         to: &mut super::buffer::Buffer,
     ) -> usize {
-        let mut out = Output::new(to.space(Self::room(span.len())));
-        self.encode(span, position, &mut out).expect("a span grows by one header at most");
-        let len = out.len();
+        let len = self.encode_in_room(span, position, to.space(Self::room(span.len())));
         to.commit(len);
         len
+    }
+
+    /// Like [`encode`](Self::encode), for a destination of [`room`](Self::room) bytes.
+    #[cfg(feature = "std")]
+    pub(super) fn encode_in_room(&mut self, span: &[u8], position: u64, room: &mut [u8]) -> usize {
+        let mut out = Output::new(room);
+        self.encode(span, position, &mut out).expect("a span grows by one header at most");
+        out.len()
     }
 
     /// Appends the blocks of `span`, which starts `position` plain bytes into its frame.
