@@ -22,16 +22,17 @@
 //!
 //! # Where to start
 //!
-//! | You want to | Use |
-//! |---|---|
-//! | Compress a file, a pipe or a socket | [`Encoder`] and [`Decoder`], or their mirror images [`read::Encoder`] and [`write::Decoder`] |
-//! | Compress bytes in memory | [`compress`] and [`decompress`] |
-//! | Compress many pages or columns, with no allocation | [`Compressor`] and [`Decompressor`] |
-//! | Shrink model weights, samples, or text in any script | [`Symbols`], through [`EncodeOptions`] |
-//! | Decode input that you do not trust | [`DecodeOptions::max_output`] |
-//! | Implement HPACK, DEFLATE, JPEG or your own format | [`CodeBook`], [`BitWriter`] and [`BitReader`] |
-//! | Send short messages under a trained code | [`CodeBook::encode_message`] |
-//! | Study or teach the method | [`CodeBook::stats`] and [`CodeBook::listing`] |
+//! | You want to | Use | Manual |
+//! |---|---|---|
+//! | Compress a file, a pipe or a socket | [`Encoder`] and [`Decoder`], or their mirror images [`read::Encoder`] and [`write::Decoder`] | [Streams](manual::streams) |
+//! | Compress bytes in memory | [`compress`] and [`decompress`]; for many calls, [`Compressor`] and [`Decompressor`] | [Performance](manual::performance) |
+//! | Store model weights or arrays of numbers | [`Symbols::Numbers`], through [`EncodeOptions`] | [Symbols](manual::symbols) |
+//! | Shrink short messages, pages, or a log that you flush | [`CodeBook::train`] and [`EncodeOptions::code_book`] | [Small pieces](manual::small_pieces) |
+//! | Add an entropy stage to a format of your own | [`raw`] | [Small pieces](manual::small_pieces) |
+//! | Write a codec for DEFLATE, JPEG, HPACK or Vorbis | [`CodeBook::loader`], [`BitReader`] and [`BitWriter`] | [Code books](manual::codebook) |
+//! | Study or teach the method | [`CodeBook::stats`] and [`CodeBook::listing`] | [Code books](manual::codebook) |
+//! | Decode input that you do not trust | [`DecodeOptions::max_output`] | [Streams](manual::streams#limits) |
+//! | Run on Arm, in a browser or on a microcontroller | [`Kernel`] | [Platforms](manual::platforms) |
 //!
 //! Streams and slices share one format, in which every block has a CRC-32. Later releases will
 //! read all that this one writes. The fastest [`Kernel`] is chosen at run time, with no compiler
