@@ -66,6 +66,8 @@ mod code;
 mod error;
 mod frame;
 mod kernel;
+#[cfg(all(any(doc, doctest), feature = "std"))]
+pub mod manual;
 mod names;
 mod options;
 pub mod raw;
@@ -93,16 +95,3 @@ pub use slice::{
 #[cfg(feature = "std")]
 pub use stream::{Decoder, Encoder, read, write};
 pub use symbols::Symbols;
-
-/// Makes the tests compile and run the examples in the README and the manual.
-#[cfg(all(doctest, feature = "std"))]
-mod manual {
-    #[doc = include_str!("../README.md")]
-    struct Readme;
-    #[doc = include_str!("../docs/codebook.md")]
-    struct CodeBook;
-    #[doc = include_str!("../docs/streams.md")]
-    struct Streams;
-    #[doc = include_str!("../docs/symbols.md")]
-    struct Symbols;
-}
