@@ -164,7 +164,7 @@ impl ByteEncoder {
 }
 
 /// Whether the draft's entropy leaves room for a saving, after paying for a code.
-#[inline(always)]
+#[inline(never)]
 fn is_worth_coding(draft: &Draft) -> bool {
     let counts = &draft.counts;
     let counted_bits = draft.entropy_bits + if draft.is_exact() { 0 } else { counts.chance_bits() };

@@ -17,7 +17,7 @@ const MAX_WORD_SIZE: u8 = 7;
 const WORDS_PER_ROUND: usize = (raw::WORD_BITS / MAX_WORD_SIZE as u32) as usize;
 
 /// Writes `code`, which has these lengths, in under 400 bytes. Returns how many they are.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn write(
     kernel: Kernel,
     code: &ByteCode,
