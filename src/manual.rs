@@ -6,6 +6,7 @@ macro_rules! pages {
         #[doc = "[corpus]: crate::manual::performance#the-corpus"]
         #[doc = "[files]: crate::manual::huff#files"]
         #[doc = "[format]: crate::manual::format"]
+        #[doc = "[huff]: crate::manual::huff"]
         #[doc = "[performance]: crate::manual::performance"]
         #[doc = "[platforms]: crate::manual::platforms"]
         #[doc = "[small pieces]: crate::manual::small_pieces"]

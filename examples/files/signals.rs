@@ -25,7 +25,11 @@ static NEWEST: AtomicPtr<Draft> = AtomicPtr::new(ptr::null_mut());
 pub fn remove_on_signal(path: &Path) -> io::Result<()> {
     let path = CString::new(path.as_os_str().as_bytes())?;
     let draft: &Draft = Box::leak(Box::new(Draft { path, older: AtomicPtr::default() }));
-    draft.older.store(NEWEST.swap(ptr::from_ref(draft).cast_mut(), SeqCst), SeqCst);
+    // The link is whole before a handler can reach it.
+    let _older = NEWEST.fetch_update(SeqCst, SeqCst, |older| {
+        draft.older.store(older, SeqCst);
+        Some(ptr::from_ref(draft).cast_mut())
+    });
 
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {

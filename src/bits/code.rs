@@ -9,7 +9,8 @@ use crate::error::Error;
 /// A code word: a string of 1 to 64 bits.
 ///
 /// It prints and parses as its bits, first to last, and sorts as that text would. Only a
-/// [free lone symbol](crate::CodeBookLoader::free_lone_symbol) has a code word of no bits.
+/// [free lone symbol](crate::CodeBookLoader::free_lone_symbol) has a code word of no bits, which
+/// prints as nothing and does not parse.
 ///
 /// ```
 /// use huffio::Code;

@@ -58,6 +58,10 @@ impl<S: LoadSymbol> CodeBook<S> {
     /// Loads what [`to_bytes`](Self::to_bytes) saved. Any input is safe: time and memory follow
     /// its length.
     ///
+    /// The book may have a [free lone symbol](crate::CodeBookLoader::free_lone_symbol), which takes
+    /// no bits. If you do not trust `bytes` and call [`decode_symbol`](Self::decode_symbol) until the
+    /// input ends, refuse a book whose [`max_length`](Self::max_length) is 0.
+    ///
     /// Integers load as any type of the same signedness that holds them all.
     ///
     /// # Errors

@@ -27,7 +27,8 @@ impl<S: Serialize> Serialize for CodeBook<S> {
     }
 }
 
-/// What [`CodeBook::from_codes`] would refuse is refused here.
+/// What [`CodeBook::from_codes`] would refuse is refused here, but for repeats and a free lone
+/// symbol: see [`CodeBook::from_bytes`] if you do not trust the input.
 impl<'de, S: Deserialize<'de> + Ord> Deserialize<'de> for CodeBook<S> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Form { codes, repeats } = Form::deserialize(deserializer)?;

@@ -1,7 +1,5 @@
 //! Books for the byte coder: training one, and checking any other.
 
-use alloc::boxed::Box;
-
 use super::CodeBook;
 use crate::bytes::{BookLengths, MAX_LEN, choose};
 use crate::error::Error;
@@ -45,7 +43,7 @@ impl CodeBook<u8> {
 
     /// All that the byte coder takes from a book, if it can use this one.
     pub(crate) fn byte_coder_lengths(&self) -> Result<BookLengths, Error> {
-        let mut lengths = Box::new([0; 256]);
+        let mut lengths = [0; 256];
         self.iter().for_each(|(&symbol, code)| lengths[usize::from(symbol)] = code.len());
         let cause = if lengths.contains(&0) {
             "it does not cover all 256 byte values"

@@ -17,7 +17,8 @@ use crate::kernel::{Kernel, pass};
 /// book links neither.
 #[derive(Clone)]
 pub(crate) struct BookLengths {
-    length_of: Box<[u8; 256]>,
+    /// Not in a box: the options that hold this have no destructor, so a `const fn` can drop them.
+    length_of: [u8; 256],
     pub(crate) new_encoder: fn(Kernel, &Self) -> Option<Box<BookEncoder>>,
     pub(crate) new_decoder: fn(Kernel, &Self) -> Option<Box<BookDecoder>>,
 }
@@ -37,18 +38,18 @@ impl fmt::Debug for BookLengths {
 }
 
 impl BookLengths {
-    pub(crate) fn new(length_of: Box<[u8; 256]>) -> Self {
+    pub(crate) fn new(length_of: [u8; 256]) -> Self {
         Self { length_of, new_encoder: BookEncoder::new, new_decoder: BookDecoder::new }
     }
 
     /// What a frame's blocks call the book by.
     pub(crate) fn mark(&self) -> [u8; 2] {
-        (crc32fast::hash(&*self.length_of) as u16).to_le_bytes()
+        (crc32fast::hash(&self.length_of) as u16).to_le_bytes()
     }
 
     /// The book's code, unless it gives every value 8 bits, and so codes no block.
     fn code(&self, kernel: Kernel) -> Option<ByteCode> {
-        (*self.length_of != IDENTITY).then(|| ByteCode::new(kernel, &self.length_of))
+        (self.length_of != IDENTITY).then(|| ByteCode::new(kernel, &self.length_of))
     }
 }
 
@@ -66,7 +67,7 @@ impl BookEncoder {
         let code = lengths.code(kernel)?;
         let (words, ranks) = (table::words(&code), Ranks::new(&code));
         Some(Box::new(Self {
-            length_of: *lengths.length_of,
+            length_of: lengths.length_of,
             words,
             ranks,
             encode: Self::encode,
@@ -106,7 +107,7 @@ impl BookDecoder {
     fn new(kernel: Kernel, lengths: &BookLengths) -> Option<Box<Self>> {
         let code = lengths.code(kernel)?;
         let tree = Tree::new(&code);
-        let tables = Tables { code, length_of: *lengths.length_of, triples: [[0; 4]; _] };
+        let tables = Tables { code, length_of: lengths.length_of, triples: [[0; 4]; _] };
         let mut decoder = Box::new(Self { tables, tree, decode: Self::decode });
         table::build_triples(&decoder.tables.code, &mut decoder.tables.triples);
         Some(decoder)

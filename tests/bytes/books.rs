@@ -107,6 +107,11 @@ fn a_decoder_with_a_book_reads_frames_that_need_none() {
 }
 
 #[test]
+fn a_const_fn_can_drop_options() {
+    assert!(!std::mem::needs_drop::<(EncodeOptions, DecodeOptions)>());
+}
+
+#[test]
 fn an_unusable_book_is_refused_with_the_reason() {
     let by = |length: fn(u8) -> u8| CodeBook::from_lengths((0..=255).map(|at| (at, length(at))));
     let too_deep = |value| if value < 8 { value + 1 } else { 15 + u8::from(value >= 16) };

@@ -74,7 +74,7 @@ fn the_largest_block() {
 /// change with the processor, and the digest is what carries that check across processors.
 #[test]
 fn every_processor_writes_the_same_bytes() {
-    use huffio::Symbols::{Auto, Bytes, Chars, Planes, Runs, Tuples, Words};
+    use huffio::Symbols::{Auto, Bytes, Chars, Numbers, Planes, Runs, Tuples, Words};
     let plain = [text(90 * KIB, 1), mixed(90 * KIB, 9 * KIB, 2), draws(99 * KIB, 9, &zipf(256), 3)]
         .concat();
     let mut digest = flate2::Crc::new();
@@ -84,6 +84,14 @@ fn every_processor_writes_the_same_bytes() {
             digest.update(&round_trip(&plain, &options.block_size(block_size)));
         }
     }
+    let walk = noise(9000, 4).into_iter().scan(0, |at, step| {
+        *at += i32::from(step) - 99;
+        Some(*at)
+    });
+    let walk: Vec<u8> = walk.flat_map(i32::to_le_bytes).collect();
+    for width in [1, 2, 4, 8] {
+        digest.update(&round_trip(&walk, &EncodeOptions::default().symbols(Numbers(width))));
+    }
     let (encoding, decoding) = under(&text_book());
     for block_size in [300, 5000] {
         digest.update(&round_trip_with(
@@ -92,7 +100,7 @@ fn every_processor_writes_the_same_bytes() {
             &decoding,
         ));
     }
-    assert_eq!(digest.sum(), 2_292_602_595);
+    assert_eq!(digest.sum(), 1_284_193_236);
 }
 
 /// A stretch of draws from a random alphabet, whose weights span up to 24 bits.
