@@ -147,18 +147,19 @@ impl ByteEncoder {
         if length_of == IDENTITY {
             return None;
         }
-        let expected = expected_len(draft, &length_of);
+        let expected = (!draft.is_exact()).then(|| expected_len(draft, &length_of));
         let code = ByteCode::new(kernel, &length_of);
         let (out, room) = list.open(kind, data.len());
         let code_len = stored_code::write(kernel, &code, &length_of, out);
         let (out, room) = (&mut out[code_len..], room.checked_sub(code_len)?);
         let len = match kind {
-            _ if expected >= room => return None,
+            _ if expected >= Some(room) => return None,
             SegmentKind::Table => table::encode(kernel, &code, data, out, room)?,
             _ => pivot::encode(kernel, &Ranks::new(&code), scratch.bytes(), data, out, room)?,
         };
         // A sample that misjudged the size has probably misjudged the code too.
-        let is_trusted = draft.is_exact() || len.abs_diff(expected) <= len / MAX_MISJUDGEMENT + 32;
+        let is_trusted =
+            expected.is_none_or(|expected| len.abs_diff(expected) <= len / MAX_MISJUDGEMENT + 32);
         is_trusted.then(|| list.close(kind, data.len(), code_len + len))
     }
 }

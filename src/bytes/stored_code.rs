@@ -67,7 +67,7 @@ fn choose_length_code(code: &ByteCode) -> [u8; LENGTHS] {
     let places = places_when_sorted(&keys);
     let mut ascending = [0; LENGTHS];
     for (&place, &count) in places.iter().zip(code.counts()) {
-        ascending[usize::from(place) % LENGTHS] = u64::from(count);
+        ascending[usize::from(place) % LENGTHS] = u32::from(count);
     }
     let unused = code.counts().iter().filter(|&&count| count == 0).count();
     let mut sizes = [0; LENGTHS];

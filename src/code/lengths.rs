@@ -23,45 +23,38 @@ use super::canonical::MAX_LEN;
 pub(crate) fn optimal_lengths(ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
     // A pair holds each leaf at most once for each of 64 levels.
     let total: u128 = ascending_weights.iter().map(|&weight| u128::from(weight)).sum();
-    if total < 1 << 57 || lengths.len() <= 2 {
-        light_lengths(ascending_weights, max_len, lengths);
+    if total < 1 << 57 {
+        build::<u64, u64>(ascending_weights, max_len, lengths);
     } else {
-        build::<u128>(ascending_weights, max_len, lengths);
+        build::<u64, u128>(ascending_weights, max_len, lengths);
     }
 }
 
-/// As [`optimal_lengths`], for weights that sum to under `2^57`, and in half of the machine code.
-pub(crate) fn light_lengths(ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
-    debug_assert!(ascending_weights.is_sorted() && ascending_weights.len() == lengths.len());
-    debug_assert!((1..=MAX_LEN).contains(&max_len) && lengths.len() as u128 <= 1 << max_len);
-    if lengths.len() <= 2 {
-        return lengths.fill(1);
-    }
-    build::<u64>(ascending_weights, max_len, lengths);
+/// As [`optimal_lengths`], for weights that sum to under `2^25`.
+pub(crate) fn light_lengths(ascending_weights: &[u32], max_len: u8, lengths: &mut [u8]) {
+    build::<u32, u32>(ascending_weights, max_len, lengths);
 }
 
 /// An integer wide enough that no sum of weights reaches `INFINITE`.
-trait Weight: Copy + Ord + From<u64> {
+trait Weight: Copy + Ord {
     const INFINITE: Self;
 
     fn plus(self, other: Self) -> Self;
 }
 
-impl Weight for u64 {
-    const INFINITE: Self = Self::MAX;
+macro_rules! weights {
+    ($($integer:ty),+) => {$(
+        impl Weight for $integer {
+            const INFINITE: Self = Self::MAX;
 
-    fn plus(self, other: Self) -> Self {
-        self.saturating_add(other)
-    }
+            fn plus(self, other: Self) -> Self {
+                self.saturating_add(other)
+            }
+        }
+    )+};
 }
 
-impl Weight for u128 {
-    const INFINITE: Self = Self::MAX;
-
-    fn plus(self, other: Self) -> Self {
-        self.saturating_add(other)
-    }
-}
+weights!(u32, u64, u128);
 
 /// Each queue ends in this many infinite weights, so that it can be read without asking its length.
 const SENTINELS: usize = 2;
@@ -93,9 +86,14 @@ struct Queues<'a, W> {
     nested: &'a [u32],
 }
 
-fn build<W: Weight>(weights: &[u64], max_len: u8, lengths: &mut [u8]) {
+fn build<T: Weight, W: Weight + From<T>>(weights: &[T], max_len: u8, lengths: &mut [u8]) {
+    debug_assert!(weights.is_sorted() && weights.len() == lengths.len());
+    debug_assert!((1..=MAX_LEN).contains(&max_len) && lengths.len() as u128 <= 1 << max_len);
+    if lengths.len() <= 2 {
+        return lengths.fill(1);
+    }
     let len = weights.len() + SENTINELS;
-    scratch!(queues = [W::INFINITE; 2 * len], few: 36, ascii: 200, bytes: 2 * BYTES_QUEUE_LEN);
+    scratch!(queues = [W::INFINITE; 2 * len], few: 36, bytes: 2 * BYTES_QUEUE_LEN);
     scratch!(nested = [0; weights.len()], few: 16, bytes: 256);
     let (leaves, pairs) = queues.split_at_mut(len);
     leaves.iter_mut().zip(weights).for_each(|(leaf, &weight)| *leaf = W::from(weight));
@@ -216,6 +214,12 @@ mod tests {
             for max_len in [tightest, tightest + 1, tightest + 2 + (random() % 20) as u8, 64] {
                 let mut lengths = vec![0; symbols];
                 optimal_lengths(&weights, max_len, &mut lengths);
+                if weights.iter().all(|&weight| weight < 1 << 16) {
+                    let light: Vec<u32> = weights.iter().map(|&weight| weight as u32).collect();
+                    let mut same = vec![0; symbols];
+                    light_lengths(&light, max_len, &mut same);
+                    assert_eq!(same, lengths);
+                }
                 assert_eq!(LengthCounts::new(&lengths).kraft(), Kraft::Complete);
                 assert!(lengths[0] <= max_len && lengths.iter().rev().is_sorted());
                 let cost = weights.iter().zip(&lengths).map(|(&w, &l)| w as u128 * l as u128);

@@ -1,12 +1,38 @@
-//! CRC-32, which is most of decoding where the CPU has no instruction for it.
+//! CRC-32, which is a quarter of decoding on AVX2, and most of it where the CPU has no help for it.
+//!
+//! Clearing a byte, and XORing it into four that lie certain distances after it, keeps the CRC.
+//! That is because the CRC's polynomial divides x^300 + x^155 + x^117 + x^89 + 1, and so each power
+//! of that too. A long input thus folds into its tail with XORs alone. The method and the multiple
+//! are those of Sam Russell's "Chorba".
 
 use crc32fast::Hasher;
+
+use super::{Kernel, pass, rolled};
+
+const IS_WASM: bool = cfg!(target_family = "wasm");
+
+/// The bytes that one power of x stands for. A vector's worth keeps every load aligned, and fewer
+/// make the tail short where it is slow.
+const UNIT_LEN: usize = if IS_WASM { 4 } else { 32 };
+
+/// The bytes that reach past any point, which the ring holds.
+const RING_LEN: usize = 300 * UNIT_LEN;
+
+/// A byte in the ring takes in those that lie this far after it, around the ring.
+const TAPS: [usize; 3] = [89 * UNIT_LEN, 117 * UNIT_LEN, 155 * UNIT_LEN];
+
+/// Where the parts of the ring start, in units. No part overlaps its taps, and no tap wraps within one.
+const PARTS: [usize; 6] = [0, 72, 145, 183, 211, 300];
+
+/// Below this length, the tail costs more than the folding saves.
+const MIN_FOLDED_LEN: usize = if IS_WASM { 3 } else { 10 } * RING_LEN;
 
 /// The CRC-32 of `bytes`, continued from `initial`.
 #[inline]
 pub(crate) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
-    if cfg!(target_family = "wasm") && bytes.len() >= 2 * TAIL_LEN {
-        by_folding(initial, bytes)
+    // With AVX-512, carry-less multiplication is the faster way.
+    if bytes.len() >= MIN_FOLDED_LEN && (IS_WASM || Kernel::default().name() == "avx2") {
+        by_folding(Kernel::default(), initial, bytes)
     } else {
         by_library(initial, bytes)
     }
@@ -19,45 +45,50 @@ fn by_library(initial: u32, bytes: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-/// Clearing a byte, and XORing it into the four that lie this far after it, keeps the CRC.
-///
-/// That is because the CRC's polynomial divides x^300 + x^155 + x^117 + x^89 + 1, and so its 32nd
-/// power too. The method and the multiple are those of Sam Russell's "Chorba".
-const LAGS: [usize; 4] = [4 * (300 - 155), 4 * (300 - 117), 4 * (300 - 89), TAIL_LEN];
+#[repr(align(32))]
+struct Ring([u8; RING_LEN]);
 
-/// The bytes at the end that have too few after them to be cleared.
-const TAIL_LEN: usize = 4 * 300;
-
-/// The bytes that are cleared before the window slides.
-const STEP_LEN: usize = 8 << 10;
-
-/// Folds `bytes`, which are at least [`TAIL_LEN`], into their tail, and takes the CRC of that.
-fn by_folding(initial: u32, bytes: &[u8]) -> u32 {
-    let (body, tail) = bytes.split_at((bytes.len() - TAIL_LEN) / 16 * 16);
+/// Folds `bytes`, which are at least [`RING_LEN`], into their tail, and takes the CRC of that.
+#[inline(never)]
+fn by_folding(kernel: Kernel, initial: u32, bytes: &[u8]) -> u32 {
+    let (unaligned, bytes) = bytes.split_at(bytes.as_ptr().addr().wrapping_neg() % UNIT_LEN);
+    let (initial, (rounds, rest)) = (by_library(initial, unaligned), bytes.as_chunks::<RING_LEN>());
+    let Some((last, rounds)) = rounds.split_last() else { return by_library(initial, bytes) };
     // What the cleared bytes held. The first four reach only the start of the input.
-    let mut window = [0; TAIL_LEN + STEP_LEN];
-    window[..4].copy_from_slice(&(!initial).to_le_bytes());
-    for step in body.chunks(STEP_LEN) {
-        for (at, &bytes) in (TAIL_LEN..window.len()).step_by(16).zip(step.as_chunks::<16>().0) {
-            let mut sum = bytes;
-            for lag in LAGS {
-                xor(&mut sum, &window[at - lag..][..16]);
+    let mut ring = Ring([0; RING_LEN]);
+    ring.0[..4].copy_from_slice(&(!initial).to_le_bytes());
+    pass!(kernel, fold_checksum, {
+        for round in rounds {
+            for part in PARTS[..rolled(PARTS.len())].windows(2) {
+                let (start, end) = (part[0] * UNIT_LEN, part[1] * UNIT_LEN);
+                let (front, after) = ring.0.split_at_mut(end);
+                let (before, sums) = front.split_at_mut(start);
+                let len = sums.len();
+                let tap = |tap: usize| match (start + tap).checked_sub(RING_LEN) {
+                    Some(wrapped) => &before[wrapped..][..len],
+                    None => &after[tap - len..][..len],
+                };
+                add_part(sums, &round[start..][..len], tap(TAPS[0]), tap(TAPS[1]), tap(TAPS[2]));
             }
-            window[at..][..16].copy_from_slice(&sum);
         }
-        window.copy_within(step.len()..step.len() + TAIL_LEN, 0);
+    });
+    let mut tail = *last;
+    for tap in [0, TAPS[0], TAPS[1], TAPS[2]] {
+        xor(kernel, &mut tail, &ring.0[tap..]);
     }
-    let (cleared, rest) = window[..TAIL_LEN + tail.len()].split_at_mut(TAIL_LEN);
-    rest.copy_from_slice(tail);
-    for lag in LAGS {
-        xor(rest, &cleared[TAIL_LEN - lag..]);
-    }
-    by_library(!0, rest)
+    by_library(by_library(!0, &tail), rest)
 }
 
 #[inline(always)]
-fn xor(sum: &mut [u8], bytes: &[u8]) {
-    sum.iter_mut().zip(bytes).for_each(|(sum, byte)| *sum ^= byte);
+fn add_part(sums: &mut [u8], bytes: &[u8], a: &[u8], b: &[u8], c: &[u8]) {
+    for at in 0..sums.len() {
+        sums[at] ^= bytes[at] ^ a[at] ^ b[at] ^ c[at];
+    }
+}
+
+#[inline(never)]
+fn xor(kernel: Kernel, sums: &mut [u8], bytes: &[u8]) {
+    pass!(kernel, fold_tail, sums.iter_mut().zip(bytes).for_each(|(sum, byte)| *sum ^= byte));
 }
 
 #[cfg(test)]
@@ -67,12 +98,15 @@ mod tests {
     #[test]
     fn folding_keeps_the_crc() {
         let bytes: alloc::vec::Vec<u8> =
-            (0..3 * STEP_LEN as u32).map(|at| ((at * at) >> 7 ^ at) as u8).collect();
-        for body_len in (0..40).chain(STEP_LEN - 20..STEP_LEN + 20).chain([777, 2 * STEP_LEN + 99])
+            (0..6 * RING_LEN as u32).map(|at| (at.wrapping_mul(at) >> 7 ^ at) as u8).collect();
+        for len in
+            (1..5).flat_map(|rounds| [0, 1, 777, RING_LEN - 1].map(|more| rounds * RING_LEN + more))
         {
-            for initial in [0, 1, 0xDEAD_BEEF] {
-                let bytes = &bytes[..body_len + TAIL_LEN];
-                assert_eq!(by_folding(initial, bytes), by_library(initial, bytes), "{body_len}");
+            for (kernel, initial) in
+                Kernel::available().flat_map(|kernel| [(kernel, 0), (kernel, 0xDEAD_BEEF)])
+            {
+                let bytes = &bytes[len % 7..][..len];
+                assert_eq!(by_folding(kernel, initial, bytes), by_library(initial, bytes), "{len}");
             }
         }
     }

@@ -95,8 +95,8 @@ fn choose_lengths(weights: &Weights, len: usize, beam_width: usize) -> [u8; 256]
     let symbols = lightest[1..].iter_mut().zip(ascending).zip(&*optimal);
     for (((totals, &weight), &len), count) in symbols.zip(1..) {
         reaching[usize::from(len).min(LENGTHS)] = count;
-        all.weight += weight as u32;
-        all.bits += weight as u32 * u32::from(len);
+        all.weight += weight;
+        all.bits += weight * u32::from(len);
         all.space += 1 << 31_u8.saturating_sub(len);
         *totals = all;
     }

@@ -37,13 +37,13 @@ impl Strays {
     ) -> Option<Self> {
         let most = MAX_STRAYS.min(data.len() / MIN_SPACING);
         let ascending = weights.weights();
-        let rare = ascending
-            .partition_point(|&weight| weight <= u64::from(MAX_STRAY_COUNT * COUNT_WEIGHT));
+        let rare = ascending.partition_point(|&weight| weight <= MAX_STRAY_COUNT * COUNT_WEIGHT);
         if !(1..=most).contains(&rare) {
             return None;
         }
         // Making room for the rare values gives the lightest of the others one more bit.
-        if ascending.get(rare)? * MIN_COST < ascending.iter().sum::<u64>() * bits_per_symbol {
+        let bits = u64::from(ascending.iter().sum::<u32>()) * bits_per_symbol;
+        if u64::from(*ascending.get(rare)?) * MIN_COST < bits {
             return None;
         }
 

@@ -11,7 +11,7 @@ pub(in crate::bytes) const COUNT_WEIGHT: u32 = 4;
 /// The byte values that need a code, lightest first, with their weights.
 pub(in crate::bytes) struct Weights {
     symbols: [u8; 256],
-    weights: [u64; 256],
+    weights: [u32; 256],
     count: usize,
 }
 
@@ -35,7 +35,7 @@ impl Weights {
         let prior = if self.count == 256 { COUNT_WEIGHT / 2 } else { 0 };
         for (key, symbol) in self.weights[..self.count].iter_mut().zip(&mut self.symbols) {
             *symbol = *key as u8;
-            *key = u64::from(((*key >> 8) as u32 * COUNT_WEIGHT + prior).max(1));
+            *key = ((*key >> 8) * COUNT_WEIGHT + prior).max(1);
         }
     }
 
@@ -43,7 +43,7 @@ impl Weights {
         &self.symbols[..self.count]
     }
 
-    pub(in crate::bytes) fn weights(&self) -> &[u64] {
+    pub(in crate::bytes) fn weights(&self) -> &[u32] {
         &self.weights[..self.count]
     }
 
@@ -68,7 +68,7 @@ const LARGE_COUNT: u32 = 127;
 /// A short segment, where the time matters most, has mostly small counts. Each of those has a
 /// bucket, and only the others are compared.
 #[inline(always)]
-fn sort_by_count(values: Values, counts: &Histogram, keys: &mut [u64; 256]) -> usize {
+fn sort_by_count(values: Values, counts: &Histogram, keys: &mut [u32; 256]) -> usize {
     let count_of = |value: u8| counts.0[usize::from(value)];
     let bucket = |value| count_of(value).min(LARGE_COUNT) as usize;
     let mut next = [0_u32; LARGE_COUNT as usize + 1];
@@ -80,7 +80,7 @@ fn sort_by_count(values: Values, counts: &Histogram, keys: &mut [u64; 256]) -> u
     let large = next[LARGE_COUNT as usize] as usize..start as usize;
     values.for_each(|value| {
         let next = &mut next[bucket(value)];
-        keys[*next as usize % 256] = u64::from(count_of(value) << 8 | u32::from(value));
+        keys[*next as usize % 256] = count_of(value) << 8 | u32::from(value);
         *next += 1;
     });
     keys[large].sort_unstable();

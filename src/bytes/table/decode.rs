@@ -13,7 +13,7 @@ use super::triples::{TripleTable, build_triples};
 use crate::bits::raw;
 use crate::bytes::code::ByteCode;
 use crate::error::Damage;
-use crate::kernel::{Kernel, Triple, pass, triple_len};
+use crate::kernel::{Kernel, STRIDE, Triple, pass, triple_len};
 
 /// Look-ups for each stream in a batch: whole rounds, and whole vectors of entries.
 const BATCH_LEN: usize = 32 * WORDS_PER_ROUND;
@@ -148,7 +148,7 @@ fn decode_batches(
                 let end = 8 * u32::from(lane.byte_pos) + u32::from(lane.bits);
                 cursor.advance(len, end - cursor.bit_pos % 8);
             } else {
-                cursor.take_while_they_fit(&lane.entries);
+                cursor.take_while_they_fit(kernel, &lane.entries);
             }
         }
     }
@@ -203,9 +203,16 @@ impl Cursor<'_> {
         self.bit_pos += bits;
     }
 
-    fn take_while_they_fit(&mut self, entries: &[Triple]) {
+    fn take_while_they_fit(&mut self, kernel: Kernel, entries: &[Triple]) {
+        let mut strides = entries.as_chunks().0;
+        while let Some(some @ [_, ..]) =
+            strides.split_off(..strides.len().min(self.out.len() / STRIDE))
+        {
+            let len = kernel.join_triples(some, self.out);
+            self.advance(len, some.as_flattened().iter().map(|entry| entry % 64).sum());
+        }
         let (mut symbols, mut bits) = (0, 0);
-        for &entry in entries {
+        for &entry in strides.as_flattened() {
             let Some(out) = self.out.get_mut(symbols..symbols + 3) else { break };
             out.copy_from_slice(&entry.to_le_bytes()[1..]);
             (symbols, bits) = (symbols + triple_len(entry), bits + entry % 64);
