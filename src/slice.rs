@@ -255,7 +255,7 @@ impl Decompressor {
         let mut parser = Parser::new(&self.options);
         let mut len = 0;
         #[cfg(feature = "std")]
-        if self.options.threads.0 != 1 && cfg!(feature = "rayon") {
+        if self.options.threads.0 != 1 && crate::threads::ARE_POSSIBLE {
             let sharing = (&self.options, self.options.threads.0);
             len = self.helpers.decode(sharing, &mut self.decoder, (&mut parser, &mut src), dst);
         }

@@ -24,6 +24,9 @@ pub(crate) fn count(asked: usize) -> usize {
     }
 }
 
+/// Whether there can be other threads. Code that asks this is not linked where there are none.
+pub(crate) const ARE_POSSIBLE: bool = cfg!(feature = "rayon");
+
 /// Whether the caller is in a pool, or the global one runs. `rayon` panics if that cannot start.
 #[cfg(feature = "rayon")]
 fn has_pool() -> bool {

@@ -196,7 +196,8 @@ impl Encoding {
     /// The compressed bytes that are due, of which the caller consumes what it passes on.
     pub(crate) fn output(&mut self) -> Result<&mut Buffer, Error> {
         self.options.symbols.check()?;
-        if self.ready.is_empty()
+        if threads::ARE_POSSIBLE
+            && self.ready.is_empty()
             && let Some(pipeline) = &mut self.pipeline
         {
             let must_wait = self.phase != Phase::Open || pipeline.is_full();
@@ -247,7 +248,7 @@ impl Encoding {
     fn end_span(&mut self) {
         let position = self.position;
         self.position += self.staged.len() as u64;
-        if self.shares() {
+        if threads::ARE_POSSIBLE && self.shares() {
             let mut job = SpanJob { position, ..self.spare_jobs.pop().unwrap_or_default() };
             mem::swap(&mut job.span, &mut self.staged);
             let pipeline =

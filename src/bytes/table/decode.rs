@@ -156,6 +156,7 @@ fn decode_batches(
 
 impl Lane {
     /// Starts a batch at a bit of `src`. Past its end the lane has zeros.
+    #[inline(never)]
     fn load(&mut self, kernel: Kernel, src: &[u8], bit_pos: u32) {
         pass!(kernel, load_lane, {
             let rest = src.get(bit_pos as usize / 8..).unwrap_or_default();
@@ -203,6 +204,7 @@ impl Cursor<'_> {
         self.bit_pos += bits;
     }
 
+    #[inline(never)]
     fn take_while_they_fit(&mut self, kernel: Kernel, entries: &[Triple]) {
         let mut strides = entries.as_chunks().0;
         while let Some(some @ [_, ..]) =
@@ -221,6 +223,7 @@ impl Cursor<'_> {
     }
 
     /// Decodes the rest a symbol at a time, and returns the bit at which the stream ends.
+    #[inline(never)]
     fn finish(mut self, code: &ByteCode, src: &[u8]) -> u32 {
         for byte in self.out {
             let len;
