@@ -11,6 +11,9 @@ use crate::frame::decoding::{Decoding, Step};
 use crate::frame::parser::Parser;
 use crate::options::DecodeOptions;
 
+/// The default block sizes.
+const FULL_BLOCK_LENS: [usize; 3] = [256 << 10, 512 << 10, 1 << 20];
+
 /// Reads a stream from an inner reader, and gives its plain bytes.
 ///
 /// No byte is given before its block's checksum has passed, and the inner reader is never read
@@ -96,7 +99,10 @@ impl<R: Read> Decoder<R> {
     fn append(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {
         let (start, fits) = (buf.len(), self.fetch(usize::MAX)?);
         let len = fits.unwrap_or(self.decoding.plain().len());
-        buf.try_reserve(len).map_err(|_| Error::OutOfMemory { len: start as u64 + len as u64 })?;
+        // A full block is seldom the last, and a new `Vec` would be moved for the next one.
+        let room =
+            if buf.capacity() == 0 && FULL_BLOCK_LENS.contains(&len) { 2 * len } else { len };
+        buf.try_reserve(room).map_err(|_| Error::OutOfMemory { len: start as u64 + len as u64 })?;
         buf.resize(start + len, 0);
         let filled = match fits {
             Some(_) => self.decoding.decode_into(&mut buf[start..]),
