@@ -46,16 +46,11 @@ impl Codec for Fsst {
     }
 
     fn compress(&mut self, src: &[u8], dst: &mut [u8]) -> usize {
-        let mut at = 0;
-        for piece in src.chunks(self.piece) {
-            let (prefix, body) = dst[at..].split_at_mut(PREFIX);
+        peers::write_each(src, dst, self.piece, |piece, body| {
             let room = as_room(&mut body[..2 * piece.len()]);
             // SAFETY: there is room for the worst case, in which every byte is escaped.
-            let len = unsafe { self.compressor.compress_into(piece, room) };
-            prefix.copy_from_slice(&len.to_le_bytes()[..PREFIX]);
-            at += PREFIX + len;
-        }
-        at
+            unsafe { self.compressor.compress_into(piece, room) }
+        })
     }
 
     fn decompress(&mut self, mut src: &[u8], dst: &mut [u8]) {

@@ -77,24 +77,36 @@ fn label(len: usize) -> String {
 /// Bytes in front of each bare block: its payload length, little endian.
 pub const PREFIX: usize = 3;
 
-/// Frames `src` as blocks. `code` returns `None` to have a block stored as it is.
+/// Writes what `code` makes of each block of `src`, behind its length. Returns the total length.
+pub fn write_each(
+    src: &[u8],
+    dst: &mut [u8],
+    block: usize,
+    mut code: impl FnMut(&[u8], &mut [u8]) -> usize,
+) -> usize {
+    let mut at = 0;
+    for chunk in src.chunks(block) {
+        let (prefix, body) = dst[at..].split_at_mut(PREFIX);
+        let len = code(chunk, body);
+        prefix.copy_from_slice(&len.to_le_bytes()[..PREFIX]);
+        at += PREFIX + len;
+    }
+    at
+}
+
+/// As [`write_each`], but `code` returns `None` to have a block stored as it is.
 fn write_blocks(
     src: &[u8],
     dst: &mut [u8],
     block: usize,
     mut code: impl FnMut(&[u8], &mut [u8]) -> Option<usize>,
 ) -> usize {
-    let mut at = 0;
-    for chunk in src.chunks(block) {
-        let (prefix, body) = dst[at..].split_at_mut(PREFIX);
-        let len = code(chunk, body).filter(|&len| len < chunk.len()).unwrap_or_else(|| {
+    write_each(src, dst, block, |chunk, body| {
+        code(chunk, body).filter(|&len| len < chunk.len()).unwrap_or_else(|| {
             body[..chunk.len()].copy_from_slice(chunk);
             chunk.len()
-        });
-        prefix.copy_from_slice(&len.to_le_bytes()[..PREFIX]);
-        at += PREFIX + len;
-    }
-    at
+        })
+    })
 }
 
 /// Undoes [`write_blocks`]. A one-byte payload is a run of that byte.

@@ -2,7 +2,7 @@
 
 use huffio::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel, raw};
 
-use crate::{Codec, PREFIX, label};
+use crate::{Codec, label, next_block, write_each};
 
 /// One setting of huffio.
 pub struct Huffio {
@@ -82,19 +82,14 @@ impl Codec for HuffioRaw {
     }
 
     fn compress(&mut self, src: &[u8], dst: &mut [u8]) -> usize {
-        let mut at = 0;
-        for piece in src.chunks(self.block) {
-            let (prefix, body) = dst[at..].split_at_mut(PREFIX);
-            let len = self.compressor.compress_into(piece, body).expect("room for the block");
-            prefix.copy_from_slice(&len.to_le_bytes()[..PREFIX]);
-            at += PREFIX + len;
-        }
-        at
+        write_each(src, dst, self.block, |piece, body| {
+            self.compressor.compress_into(piece, body).expect("room for the block")
+        })
     }
 
     fn decompress(&mut self, mut src: &[u8], dst: &mut [u8]) {
         for piece in dst.chunks_mut(self.block) {
-            let block = crate::next_block(&mut src);
+            let block = next_block(&mut src);
             self.decompressor.decompress_into(block, piece).expect("a sound block");
         }
     }
