@@ -26,7 +26,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::block::{BlockDecoder, BlockEncoder, BlockKind, Container, MAX_BLOCK_LEN, encode_room};
-use crate::error::{Damage, Error};
+use crate::error::{Damage, Error, Refusal};
 use crate::frame::span::grown;
 use crate::options::{DecodeOptions, EncodeOptions};
 
@@ -123,7 +123,7 @@ impl Decompressor {
         if let Some(limit) = self.options.max_output.filter(|&limit| dst.len() as u64 > limit) {
             return Err(Error::OutputLimit { limit });
         }
-        let damaged = |Damage(cause)| Error::Damaged { offset: 0, cause };
+        let damaged = |damage| Refusal::Damaged(damage).at(0);
         let (&tag, payload) =
             src.split_first().ok_or_else(|| damaged(Damage("a raw block is empty")))?;
         let Some(kind) = BlockKind::from_number(tag) else {

@@ -47,7 +47,7 @@ impl CodeBook<u8> {
         self.iter().for_each(|(&symbol, code)| lengths[usize::from(symbol)] = code.len());
         let cause = if lengths.contains(&0) {
             "it does not cover all 256 byte values"
-        } else if self.iter().len() > 256 {
+        } else if self.len() > 256 {
             "it has several code words for one byte value"
         } else if self.max_length() > MAX_LEN {
             "it has a code word of over 15 bits"

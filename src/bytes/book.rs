@@ -9,7 +9,7 @@ use super::pivot::{self, Ranks, Tree};
 use super::table::{self, TWO_ENDS_LIMIT, Tables, Words};
 use super::{ByteDecoder, ByteEncoder};
 use crate::error::Damage;
-use crate::kernel::{Kernel, pass};
+use crate::kernel::{Kernel, crc32, pass};
 
 /// Each byte value's length, from 1 to [`MAX_LEN`](super::MAX_LEN), in a complete code.
 ///
@@ -44,7 +44,7 @@ impl BookLengths {
 
     /// What a frame's blocks call the book by.
     pub(crate) fn mark(&self) -> [u8; 2] {
-        (crc32fast::hash(&self.length_of) as u16).to_le_bytes()
+        (crc32(0, &self.length_of) as u16).to_le_bytes()
     }
 
     /// The book's code, unless it gives every value 8 bits, and so codes no block.

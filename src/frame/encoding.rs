@@ -241,14 +241,15 @@ impl Encoding {
 
     /// Whether the next span goes to the pipeline. A lone span that the caller waits for does not.
     fn shares(&self) -> bool {
-        self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.is_empty())
-            || self.phase == Phase::Open && threads::count(self.options.threads.0) > 1
+        threads::ARE_POSSIBLE
+            && (self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.is_empty())
+                || self.phase == Phase::Open && threads::count(self.options.threads.0) > 1)
     }
 
     fn end_span(&mut self) {
         let position = self.position;
         self.position += self.staged.len() as u64;
-        if threads::ARE_POSSIBLE && self.shares() {
+        if self.shares() {
             let mut job = SpanJob { position, ..self.spare_jobs.pop().unwrap_or_default() };
             mem::swap(&mut job.span, &mut self.staged);
             let pipeline =

@@ -1,4 +1,4 @@
-//! CRC-32, which is a quarter of decoding on AVX2, and most of it where the CPU has no help for it.
+//! CRC-32, which is a fifth of decoding on AVX2, and most of it where the CPU has no help for it.
 //!
 //! Clearing a byte, and XORing it into four that lie certain distances after it, keeps the CRC.
 //! That is because the CRC's polynomial divides x^300 + x^155 + x^117 + x^89 + 1, and so each power
@@ -30,7 +30,7 @@ const MIN_FOLDED_LEN: usize = if IS_WASM { 3 } else { 10 } * RING_LEN;
 /// The CRC-32 of `bytes`, continued from `initial`.
 #[inline]
 pub(crate) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
-    // With AVX-512, carry-less multiplication is the faster way.
+    // Folding was measured to win on AVX2 and WebAssembly. Other CPUs keep the library's way.
     if bytes.len() >= MIN_FOLDED_LEN && (IS_WASM || Kernel::default().name() == "avx2") {
         by_folding(Kernel::default(), initial, bytes)
     } else {
