@@ -42,7 +42,9 @@ fn memory_is_bounded() {
     bits_and_messages_hold_little();
     an_adapter_that_is_reset_allocates_nothing();
     a_decoder_holds_64_mib(&[Symbols::Bytes]);
-    the_largest_blocks_keep_to_the_limits(Symbols::Words);
+    a_decoder_of_the_largest_blocks_holds_32_mib(Symbols::Words);
+    an_encoder_keeps_to_its_limits(Symbols::Bytes, 4 * MIB);
+    an_encoder_keeps_to_its_limits(Symbols::Words, 4 * MIB);
     #[cfg(feature = "rayon")]
     {
         a_slice_encoder_holds_four_blocks_a_thread();
@@ -50,16 +52,29 @@ fn memory_is_bounded() {
     }
 }
 
-fn the_largest_blocks_keep_to_the_limits(symbols: Symbols) {
-    let plain = data::text(4 * MIB, 8);
+fn a_decoder_of_the_largest_blocks_holds_32_mib(symbols: Symbols) {
     let options = EncodeOptions::default().symbols(symbols).block_size(4 * MIB);
-    let frame = compress(&plain, options.clone()).repeat(2);
+    let frame = compress(&data::text(4 * MIB, 8), options).repeat(2);
     assert_holds_at_most(32 * MIB, "a decoder with one thread", || {
         io::copy(&mut Decoder::new(&frame[..]), &mut io::sink()).unwrap();
     });
-    assert_holds_at_most(2 * (9 * 4 + 4) * MIB, "an encoder with two threads", || {
+}
+
+/// What threads hold depends on their timing, so the scratch is also checked alone.
+fn an_encoder_keeps_to_its_limits(symbols: Symbols, block_len: usize) {
+    let plain = data::text(block_len, 8);
+    let options = EncodeOptions::default().symbols(symbols).block_size(block_len);
+    let scratch = if symbols == Symbols::Bytes { MIB } else { 4 * block_len + 5 * MIB };
+    let mut frame = vec![0; 2 * block_len];
+    assert_holds_at_most(scratch, &format!("the scratch for {options:?}"), || {
+        Compressor::new(options.clone()).compress_into(&plain, &mut frame).unwrap();
+    });
+    let limit = 2 * (scratch + 5 * (block_len + (260 << 10)));
+    assert_holds_at_most(limit, &format!("two threads with {options:?}"), || {
         let mut encoder = Encoder::with_options(io::sink(), options.threads(2));
-        (0..6).for_each(|_| encoder.write_all(&plain).unwrap());
+        // Enough blocks to put every buffer to use.
+        let pieces = (0..8).flat_map(|_| plain.chunks(10_000));
+        pieces.for_each(|piece| encoder.write_all(piece).unwrap());
         encoder.finish().unwrap();
     });
 }
@@ -279,7 +294,10 @@ fn no_kind_of_block_takes_a_decoder_past_64_mib() {
 fn no_kind_of_symbol_takes_an_encoder_past_its_limit() {
     let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     for symbols in [Symbols::Auto, Symbols::Numbers(2), Symbols::Planes(4)] {
-        the_largest_blocks_keep_to_the_limits(symbols);
+        a_decoder_of_the_largest_blocks_holds_32_mib(symbols);
+        for block_len in [128 << 10, 300_000, 4 * MIB] {
+            an_encoder_keeps_to_its_limits(symbols, block_len);
+        }
     }
 }
 

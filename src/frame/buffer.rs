@@ -137,7 +137,7 @@ impl Buffer {
     }
 
     /// Moves the bytes to the front of the allocation, and makes room for `len` more.
-    fn reserve(&mut self, len: usize) {
+    pub(crate) fn reserve(&mut self, len: usize) {
         if self.start > 0 {
             self.bytes.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.len());

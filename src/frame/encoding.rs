@@ -252,6 +252,8 @@ impl Encoding {
         if self.shares() {
             let mut job = SpanJob { position, ..self.spare_jobs.pop().unwrap_or_default() };
             mem::swap(&mut job.span, &mut self.staged);
+            // Growing later could hold two copies, while every other buffer is in use.
+            self.staged.reserve(self.encoder.span_len());
             let pipeline =
                 self.pipeline.get_or_insert_with(|| Pipeline::new(self.options.threads.0));
             pipeline.push(job, || SpanEncoder::new(&self.options));
