@@ -1,6 +1,7 @@
 //! The limits on memory, under an allocator that counts and has a cap.
 //!
-//! The allocator sees every thread, the test harness's too. So the quick checks make up one test.
+//! A peak takes in every thread, the test harness's too. So the quick checks make up one test, and
+//! each limit leaves room for a message of the harness's.
 
 #![cfg(feature = "std")]
 
@@ -24,6 +25,10 @@ static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 fn assert_holds_at_most(limit: usize, what: &str, work: impl FnOnce()) {
     let peak = heap::peak_under(256 * MIB, work);
     assert!(peak <= limit, "{what} holds {peak} bytes");
+}
+
+fn assert_allocates_nothing(what: &str, work: impl FnOnce()) {
+    assert_eq!(heap::requests_by(work), 0, "{what} allocates");
 }
 
 fn compress(plain: &[u8], options: EncodeOptions) -> Vec<u8> {
@@ -109,8 +114,8 @@ fn a_dropped_adapter_holds_nothing() {
         encoder.write_all(&plain).unwrap();
     };
     pool_of(1).install(|| {
-        let once = heap::peak_under(256 * MIB, use_and_drop);
-        assert_holds_at_most(once, "a row of adapters", || (0..3).for_each(|_| use_and_drop()));
+        let limit = heap::peak_under(256 * MIB, use_and_drop) + (4 << 10);
+        assert_holds_at_most(limit, "a row of adapters", || (0..3).for_each(|_| use_and_drop()));
     });
 }
 
@@ -119,7 +124,7 @@ fn bits_and_messages_hold_little() {
     let book = huffio::CodeBook::from_samples(plain.iter().copied()).unwrap();
     let mut message = book.encode_message(&plain).unwrap();
     let mut decoded = book.decode_message(&message).unwrap();
-    assert_holds_at_most(0, "messages, and short streams of bits", || {
+    assert_allocates_nothing("messages, and short streams of bits", || {
         message.clear();
         decoded.clear();
         book.encode_message_into(&plain, &mut message).unwrap();
@@ -203,7 +208,7 @@ fn warm_raw_coders_allocate_nothing() {
             decompressor.decompress_into(&block[..len], &mut restored[..plain.len()]).unwrap();
         };
         round_trip(&inputs[0]);
-        assert_holds_at_most(0, &what, || {
+        assert_allocates_nothing(&what, || {
             for plain in &inputs {
                 [LEN, 4096, 100, 0].into_iter().for_each(|len| round_trip(&plain[..len]));
             }
@@ -229,7 +234,7 @@ fn warm_slice_coders_allocate_nothing() {
             }
         };
         round_trips();
-        assert_holds_at_most(0, &what, round_trips);
+        assert_allocates_nothing(&what, round_trips);
     }
 }
 
@@ -249,7 +254,7 @@ fn an_adapter_that_is_reset_allocates_nothing() {
         readers.1.reset(&frame);
     };
     code_and_reset();
-    assert_holds_at_most(0, "a second stream", code_and_reset);
+    assert_allocates_nothing("a second stream", code_and_reset);
 }
 
 /// The largest blocks, between many of the largest that threads share.

@@ -1,11 +1,16 @@
 //! An allocator that counts, for the binaries that measure memory.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 static LIVE: AtomicUsize = AtomicUsize::new(0);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
 static CAP: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+thread_local! {
+    static REQUESTS: Cell<usize> = const { Cell::new(0) };
+}
 
 struct Counting;
 
@@ -26,6 +31,7 @@ impl Counting {
 // is made of these calls, so it counts the old and the new block together.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        REQUESTS.set(REQUESTS.get().wrapping_add(1));
         if !Self::admit(layout.size()) {
             return std::ptr::null_mut();
         }
@@ -54,4 +60,12 @@ pub fn peak_under(cap: usize, work: impl FnOnce()) -> usize {
     let _uncap = Uncap;
     work();
     PEAK.load(Relaxed) - before
+}
+
+/// How often `work` allocates, on the caller's thread alone.
+#[allow(dead_code, reason = "the benchmarks have no use for it")]
+pub fn requests_by(work: impl FnOnce()) -> usize {
+    let before = REQUESTS.get();
+    work();
+    REQUESTS.get().wrapping_sub(before)
 }
