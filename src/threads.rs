@@ -148,7 +148,8 @@ impl<J: Job> Pipeline<J> {
         // SAFETY: only the lifetime changes. `help` lives in the gate, is never cloned, and is
         // called only under the read lock. `pipeline` is dropped before this function returns or
         // unwinds, and then drops `help` under the write lock. `work` cannot leak it: that takes a
-        // pipeline by value to put in its place, and `new` makes one only if `J` is `'static`.
+        // pipeline by value to put in its place, and `new` makes one only if `J` is `'static`. A swap
+        // with a nested scope leaves each one to drop, and `J` outlives both.
         let help: Arc<dyn Fn() + Send + Sync + 'static> = unsafe { mem::transmute(help) };
         let gate = Arc::new(Gate::new(Some(help)));
         let mut pipeline =

@@ -13,7 +13,7 @@ pub(super) use crate::kernel::portable::is_supported;
 #[derive(Clone, Copy)]
 struct Simd128(v128);
 
-// SAFETY: `ones_in` and `middle_at` are the provided ones.
+// SAFETY: `tally`, `ones_in` and `middle_at` are the provided ones.
 unsafe impl Vector for Simd128 {
     instructions! {
         fn load(bytes: &[u8; 16]) -> Self { Self(v128_load(bytes.as_ptr().cast())) }

@@ -23,7 +23,7 @@ impl Sse4 {
     }
 }
 
-// SAFETY: `ones_in` and `middle_at` are the provided ones.
+// SAFETY: `tally`, `ones_in` and `middle_at` are the provided ones.
 unsafe impl Vector for Sse4 {
     instructions! {
         fn load(bytes: &[u8; 16]) -> Self { Self(_mm_loadu_si128(bytes.as_ptr().cast())) }

@@ -9,8 +9,8 @@ use crate::kernel::stride::Stride;
 ///
 /// # Safety
 ///
-/// [`ones_in`](Self::ones_in) and [`middle_at`](Self::middle_at) must be exact, since loads and
-/// stores go where they say.
+/// [`ones_in`](Self::ones_in) and [`middle_at`](Self::middle_at) must be exact on what
+/// [`tally`](Self::tally) gives, since loads and stores go where they say.
 pub(in crate::kernel::back_ends) unsafe trait Vector:
     Copy
 {
