@@ -1,12 +1,11 @@
 //! Removes unfinished files when a signal, such as that of Ctrl-C, ends the program.
 
 use std::ffi::{CString, c_int};
-use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-use std::ptr;
 use std::sync::Once;
 use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
+use std::{io, mem, ptr};
 
 use libc::{SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
 
@@ -36,11 +35,13 @@ pub fn remove_on_signal(path: &Path) -> io::Result<()> {
         let handler = remove_and_end as extern "C" fn(c_int) as libc::sighandler_t;
         for signal in FATAL {
             // SAFETY: the handler has the signature that `signal` needs, and calls only
-            // async-signal-safe functions.
+            // async-signal-safe functions. Zeros are a valid `sigaction`.
             unsafe {
+                let mut current: libc::sigaction = mem::zeroed();
+                libc::sigaction(signal, ptr::null(), &raw mut current);
                 // A signal that is ignored, under `nohup` for example, stays so.
-                if libc::signal(signal, handler) == libc::SIG_IGN {
-                    libc::signal(signal, libc::SIG_IGN);
+                if current.sa_sigaction != libc::SIG_IGN {
+                    libc::signal(signal, handler);
                 }
             }
         }

@@ -4,6 +4,7 @@ use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, Stdio};
 
 use crate::data::noise;
 use crate::models::{model, sample};
@@ -201,6 +202,35 @@ fn a_failed_write_is_reported_and_harms_nothing() {
     folder.refuses("ulimit -f 8; $TOOL encode table in out --codes codes", "cannot write out");
 }
 
+/// Starts a tool with this `action` for `signal`, and leaves it waiting for more than `input`.
+fn at_work(mut command: Command, input: &[u8], signal: i32, action: libc::sighandler_t) -> Child {
+    // SAFETY: `signal` is async-signal-safe. A test run in the background may ignore some signals.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut command, move || {
+            libc::signal(signal, action);
+            Ok(())
+        });
+    }
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+    // More than a pipe holds, so the tool is at work when the write returns.
+    child.stdin.as_mut().unwrap().write_all(input).unwrap();
+    child
+}
+
+fn send(signal: i32, child: &Child) {
+    // SAFETY: `kill` takes no pointers, and the process is our child, not yet waited for.
+    unsafe { libc::kill(child.id() as libc::pid_t, signal) };
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let folder = HUFF.folder(&[]);
+    let mut child = at_work(folder.command("-o out"), &sample(), libc::SIGHUP, libc::SIG_IGN);
+    send(libc::SIGHUP, &child);
+    assert!(child.wait().unwrap().success());
+    assert_eq!(folder.names(), ["out"]);
+}
+
 #[test]
 fn a_signal_leaves_no_draft() {
     let canonical = [&b"\x07\x02\x01\x01ab"[..], &noise(1 << 20, 2)].concat();
@@ -211,22 +241,12 @@ fn a_signal_leaves_no_draft() {
     ] {
         for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM] {
             let folder = tool.folder(&[]);
-            let mut command = folder.command(args);
-            // SAFETY: `signal` is async-signal-safe. A test run in the background may ignore these.
-            unsafe {
-                std::os::unix::process::CommandExt::pre_exec(&mut command, move || {
-                    libc::signal(signal, libc::SIG_DFL);
-                    Ok(())
-                });
-            }
-            let mut child = command.stdin(std::process::Stdio::piped()).spawn().unwrap();
-            let mut stdin = child.stdin.take().unwrap();
-            // More than a pipe holds, so the tool is at work when the write returns.
-            stdin.write_all(input).unwrap();
+            let mut child = at_work(folder.command(args), input, signal, libc::SIG_DFL);
             let [draft] = &folder.names()[..] else { panic!("{:?}", folder.names()) };
             assert_eq!(mode(&folder, draft), 0o600);
-            // SAFETY: `kill` takes no pointers, and the process is our child, not yet waited for.
-            unsafe { libc::kill(child.id() as libc::pid_t, signal) };
+            send(signal, &child);
+            // `wait` would close the pipe, and the tool might finish first.
+            let _stdin = child.stdin.take();
             assert_eq!(child.wait().unwrap().signal(), Some(signal));
             assert!(folder.names().is_empty());
         }
