@@ -10,9 +10,7 @@ use crate::error::Error;
 use crate::frame::decoding::{Decoding, Step};
 use crate::frame::parser::Parser;
 use crate::options::DecodeOptions;
-
-/// The default block sizes.
-const FULL_BLOCK_LENS: [usize; 3] = [256 << 10, 512 << 10, 1 << 20];
+use crate::symbols::Symbols;
 
 /// Reads a stream from an inner reader, and gives its plain bytes.
 ///
@@ -100,8 +98,8 @@ impl<R: Read> Decoder<R> {
         let (start, fits) = (buf.len(), self.fetch(usize::MAX)?);
         let len = fits.unwrap_or(self.decoding.plain().len());
         // A full block is seldom the last, and a new `Vec` would be moved for the next one.
-        let room =
-            if buf.capacity() == 0 && FULL_BLOCK_LENS.contains(&len) { 2 * len } else { len };
+        let is_full = Symbols::DEFAULT_BLOCK_LENS.contains(&len);
+        let room = if buf.capacity() == 0 && is_full { 2 * len } else { len };
         buf.try_reserve(room).map_err(|_| Error::OutOfMemory { len: start as u64 + len as u64 })?;
         buf.resize(start + len, 0);
         let filled = match fits {

@@ -109,13 +109,17 @@ impl Symbols {
         }
     }
 
+    /// Every value of [`default_block_len`](Self::default_block_len).
+    pub(crate) const DEFAULT_BLOCK_LENS: [usize; 3] = [256 << 10, 512 << 10, 1 << 20];
+
     /// The block size used when the options name none. A dictionary needs a long block to pay,
     /// and so does the choice of a step; planes are fastest while they fit the cache.
     pub(crate) fn default_block_len(self) -> usize {
+        let [short, medium, long] = Self::DEFAULT_BLOCK_LENS;
         match self {
-            Self::Bytes | Self::Planes(_) => 256 << 10,
-            Self::Numbers(..8) => 512 << 10,
-            _ => 1 << 20,
+            Self::Bytes | Self::Planes(_) => short,
+            Self::Numbers(..8) => medium,
+            _ => long,
         }
     }
 }
