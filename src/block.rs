@@ -10,9 +10,10 @@ use contest::Workspace;
 use crate::bytes::{BookDecoder, BookEncoder, BookLengths, ByteDecoder, ByteEncoder, Layout};
 use crate::error::{Damage, Refusal};
 use crate::kernel::Kernel;
+use crate::scratch::Scratch;
 use crate::symbols::dictionary::DictionaryDecoder;
 use crate::symbols::numbers::Preamble;
-use crate::symbols::{Scratch, planes};
+use crate::symbols::planes;
 
 /// The most plain bytes that the format allows in a block.
 pub(crate) const MAX_BLOCK_LEN: usize = 4 << 20;

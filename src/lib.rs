@@ -71,6 +71,7 @@ pub mod manual;
 mod names;
 mod options;
 pub mod raw;
+mod scratch;
 mod slice;
 #[cfg(feature = "std")]
 mod stream;

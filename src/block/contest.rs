@@ -6,11 +6,12 @@ use super::{BlockEncoder, BlockKind};
 use crate::bytes::ByteEncoder;
 use crate::error::Error;
 use crate::kernel::{Kernel, Step, pass};
+use crate::scratch::Scratch;
 use crate::symbols::cut::Cut;
 use crate::symbols::dictionary::DictionaryEncoder;
 use crate::symbols::numbers::{self, Chooser, Guesses, Plan, Preamble, lead_at};
 use crate::symbols::survey::{Survey, bytes_floor};
-use crate::symbols::{Method, Scratch, Symbols, planes};
+use crate::symbols::{Method, Symbols, planes};
 
 /// [`Symbols::Auto`] takes planes, or a dictionary, only if that saves one byte in this many.
 const MIN_PLANES_SAVING: usize = 128;

@@ -6,9 +6,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::Scratch;
 use super::cut::Cut;
 use crate::kernel::{Kernel, pass};
+use crate::scratch::Scratch;
 
 /// An entry's place in the alphabet. A single byte's is its value.
 pub(super) type Id = u16;

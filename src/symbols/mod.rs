@@ -10,10 +10,7 @@ pub(crate) mod cut;
 pub(crate) mod dictionary;
 pub(crate) mod numbers;
 pub(crate) mod planes;
-mod scratch;
 pub(crate) mod survey;
-
-pub(crate) use scratch::Scratch;
 
 use crate::error::Error;
 

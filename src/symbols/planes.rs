@@ -1,9 +1,9 @@
 //! The planes payload: a width, then a segment list for each byte position of an element.
 
-use super::Scratch;
 use crate::bytes::{ByteDecoder, ByteEncoder};
 use crate::error::Damage;
 use crate::kernel::plane_lens;
+use crate::scratch::Scratch;
 
 /// Writes `width` planes, which lie one after another, at the front of `out`, and returns the
 /// payload's length.

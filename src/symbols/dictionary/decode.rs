@@ -6,7 +6,7 @@ use crate::bits::raw::window;
 use crate::bytes::{ByteDecoder, varint};
 use crate::error::Damage;
 use crate::kernel::{Kernel, pass};
-use crate::symbols::Scratch;
+use crate::scratch::Scratch;
 use crate::symbols::cut::{BATCH_LEN, MAX_SYMBOL_LEN, bits_where};
 
 /// The bytes that one copy moves, whatever the symbol's length.

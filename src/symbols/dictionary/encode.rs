@@ -7,7 +7,7 @@ use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
 use crate::bits::raw::Accumulator;
 use crate::bytes::{ByteEncoder, ENCODE_SLACK, varint};
 use crate::kernel::{Kernel, pass};
-use crate::symbols::Scratch;
+use crate::scratch::Scratch;
 use crate::symbols::alphabet::{self, Alphabet, Census, Entry, Id};
 use crate::symbols::cut::Cut;
 

@@ -6,8 +6,9 @@ use super::cost::{ONE_BIT, count_values, dictionary_cost};
 use super::sample::{ORDERS, Sample, draw, sample_len};
 use crate::bytes::choose::histogram::LOG_SHIFT;
 use crate::kernel::{Kernel, Step, pass};
+use crate::scratch::Scratch;
+use crate::symbols::Method;
 use crate::symbols::cut::Cut;
-use crate::symbols::{Method, Scratch};
 
 /// What each element is charged for the time of a step, and for that of a dictionary.
 const STEP_CHARGE: u64 = ONE_BIT / 32;
