@@ -26,7 +26,7 @@
 //! |---|---|---|
 //! | Compress a file, a pipe or a socket | [`Encoder`] and [`Decoder`], or their mirror images [`read::Encoder`] and [`write::Decoder`] | [Streams](manual::streams) |
 //! | Compress bytes in memory | [`compress`] and [`decompress`]; for many calls, [`Compressor`] and [`Decompressor`] | [Performance](manual::performance) |
-//! | Store model weights or arrays of numbers | [`Symbols::Numbers`], through [`EncodeOptions`] | [Symbols](manual::symbols) |
+//! | Store model weights or arrays of numbers | [`Symbols::Array`], through [`EncodeOptions`] | [Symbols](manual::symbols) |
 //! | Shrink short messages, pages, or a log that you flush | [`CodeBook::train`] and [`EncodeOptions::code_book`] | [Small pieces](manual::small_pieces) |
 //! | Add an entropy stage to a format of your own | [`raw`] | [Small pieces](manual::small_pieces) |
 //! | Write a codec for DEFLATE, JPEG, HPACK or Vorbis | [`CodeBook::loader`], [`BitReader`] and [`BitWriter`] | [Code books](manual::codebook) |
@@ -95,4 +95,4 @@ pub use slice::{
 };
 #[cfg(feature = "std")]
 pub use stream::{Decoder, Encoder, read, write};
-pub use symbols::Symbols;
+pub use symbols::{Element, Symbols};

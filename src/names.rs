@@ -1,12 +1,31 @@
 //! [`Symbols`] and [`Layout`] as text, for command lines and settings files.
 
 use alloc::format;
+use alloc::string::String;
 use core::fmt;
 use core::str::FromStr;
 
 use crate::bytes::Layout;
 use crate::error::Error;
-use crate::symbols::Symbols;
+use crate::symbols::element::Class;
+use crate::symbols::{Element, Symbols};
+
+/// What ends the name of a big-endian element.
+const BIG_ENDIAN: &str = "be";
+
+/// The letters that stand before the number of bits in an element's name.
+fn letters(class: Class) -> &'static str {
+    match class {
+        Class::Unsigned => "u",
+        Class::Signed => "i",
+        Class::Float => "f",
+        Class::BrainFloat => "bf",
+    }
+}
+
+fn element_name(Element { class, width, is_big_endian }: Element) -> String {
+    format!("{}{}{}", letters(class), 8 * width, if is_big_endian { BIG_ENDIAN } else { "" })
+}
 
 /// Writes the name that [`FromStr`] reads.
 impl fmt::Display for Symbols {
@@ -16,6 +35,7 @@ impl fmt::Display for Symbols {
             Self::Planes(width) => f.pad(&format!("planes:{width}")),
             Self::Tuples(width) => f.pad(&format!("tuples:{width}")),
             Self::Numbers(width) => f.pad(&format!("numbers:{width}")),
+            Self::Array(element) => f.pad(&format!("array:{}", element_name(*element))),
             Self::Chars => f.pad("chars"),
             Self::Words => f.pad("words"),
             Self::Runs => f.pad("runs"),
@@ -24,8 +44,11 @@ impl fmt::Display for Symbols {
     }
 }
 
-/// Reads `bytes`, `planes:N`, `tuples:N`, `numbers:N`, `chars`, `words`, `runs` or `auto`. Other
-/// text, or a width `N` that the symbols cannot have, gives [`Error::InvalidName`].
+/// Reads `bytes`, `planes:N`, `tuples:N`, `numbers:N`, `array:TYPE`, `chars`, `words`, `runs` or
+/// `auto`. `TYPE` is `u8`, `i8`, `u16`, `i16`, `u32`, `i32`, `u64`, `i64`, `f16`, `bf16`, `f32` or
+/// `f64`, with `be` after it if it is big-endian.
+///
+/// Other text, or a width `N` that the symbols cannot have, gives [`Error::InvalidName`].
 ///
 /// ```
 /// use huffio::Symbols;
@@ -45,6 +68,10 @@ impl FromStr for Symbols {
             Some(("planes", digits)) => with_width(Self::Planes, digits),
             Some(("tuples", digits)) => with_width(Self::Tuples, digits),
             Some(("numbers", digits)) => with_width(Self::Numbers, digits),
+            Some(("array", name)) => (Element::ALL.into_iter())
+                .flat_map(|element| [element, element.big_endian()])
+                .find(|&element| element_name(element) == name)
+                .map(Self::Array),
             _ => match text {
                 "bytes" => Some(Self::Bytes),
                 "chars" => Some(Self::Chars),
@@ -56,7 +83,9 @@ impl FromStr for Symbols {
         };
         symbols.ok_or(Error::InvalidName {
             expected: "bytes, planes:N, tuples:N, numbers:N, chars, words, runs or auto; the width \
-                       must be 1 to 255 bytes, and for numbers 1, 2, 4 or 8",
+                       must be 1 to 255 bytes, and for numbers 1, 2, 4 or 8. Or array:TYPE, where \
+                       TYPE is u8, i8, u16, i16, u32, i32, u64, i64, f16, bf16, f32 or f64, with \
+                       \"be\" after it if it is big-endian",
         })
     }
 }

@@ -114,6 +114,7 @@ fn encode(
         Symbols::Bytes => contest.enter((None, Method::Bytes), 0),
         Symbols::Planes(width) => contest.try_planes(width),
         Symbols::Numbers(width) => contest.try_numbers(width),
+        Symbols::Array(element) => contest.try_numbers(element.width),
         Symbols::Tuples(width) => contest.try_cut(Cut::Tuples(width)),
         Symbols::Chars => contest.try_cut(Cut::Chars),
         Symbols::Words => contest.try_cut(Cut::Words),

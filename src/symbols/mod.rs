@@ -8,9 +8,12 @@
 mod alphabet;
 pub(crate) mod cut;
 pub(crate) mod dictionary;
+pub(crate) mod element;
 pub(crate) mod numbers;
 pub(crate) mod planes;
 pub(crate) mod survey;
+
+pub use element::Element;
 
 use crate::error::Error;
 
@@ -94,6 +97,24 @@ pub enum Symbols {
     /// # Ok::<(), huffio::Error>(())
     /// ```
     Numbers(u8),
+    /// An array of numbers of one type, counted from the start of the frame.
+    ///
+    /// It needs no shape. For each block the encoder finds by itself a value that marks gaps, a
+    /// decimal scale, a table of the values that occur, the channels and the length of a row. Where
+    /// none of those pays, as on model weights, it writes what [`Numbers`](Self::Numbers) would.
+    /// Every bit comes back, NaN payloads included. huffio 0.2 cannot read the result.
+    ///
+    /// ```
+    /// use huffio::{Compressor, Element, EncodeOptions, Symbols};
+    ///
+    /// let prices = (0..10_000).map(|i| f64::from(1999 + i % 50) / 100.0);
+    /// let plain: Vec<u8> = prices.flat_map(f64::to_le_bytes).collect();
+    /// let options = EncodeOptions::default().symbols(Symbols::Array(Element::F64));
+    /// let frame = Compressor::new(options).compress(&plain)?;
+    /// assert!(frame.len() < plain.len() / 10);
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    Array(Element),
 }
 
 impl Symbols {
@@ -115,7 +136,7 @@ impl Symbols {
         let [short, medium, long] = Self::DEFAULT_BLOCK_LENS;
         match self {
             Self::Bytes | Self::Planes(_) => short,
-            Self::Numbers(..8) => medium,
+            Self::Numbers(..8) | Self::Array(Element { width: ..8, .. }) => medium,
             _ => long,
         }
     }

@@ -13,6 +13,11 @@ fn every_value_comes_back_from_its_name() {
     for name in names.split(' ') {
         assert_eq!(name.parse::<Symbols>().unwrap().to_string(), name);
     }
+    for element in "u8 i8 u16 i16 u32 i32 u64 i64 f16 bf16 f32 f64".split(' ') {
+        for name in [format!("array:{element}"), format!("array:{element}be")] {
+            assert_eq!(name.parse::<Symbols>().unwrap().to_string(), name);
+        }
+    }
     for (layout, name) in
         [(Layout::Auto, "auto"), (Layout::Table, "table"), (Layout::Pivot, "pivot")]
     {
@@ -25,7 +30,7 @@ fn every_value_comes_back_from_its_name() {
 fn other_text_gets_the_list_of_what_is_accepted() {
     let texts =
         ["", "bits", "Words", "planes", "planes:", "planes:0", "tuples:256", "numbers:3", "runs:2"];
-    for text in texts {
+    for text in texts.into_iter().chain(["array", "array:4", "array:f8", "array:be", "array:F32"]) {
         let error = text.parse::<Symbols>().unwrap_err();
         assert!(matches!(error, Error::InvalidName { .. }), "{text}");
         let list = "expected bytes, planes:N, tuples:N, numbers:N, chars, words, runs or auto";

@@ -1,6 +1,6 @@
 //! What the tests share.
 
-use huffio::{Compressor, EncodeOptions, Symbols};
+use huffio::{Compressor, Element, EncodeOptions, Symbols};
 
 pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
@@ -13,7 +13,7 @@ pub const DICTIONARY: u8 = 4;
 pub const NUMBERS: u8 = 0x4E;
 
 /// Every variant, with widths that take each path.
-pub const EVERY_VALUE: [Symbols; 21] = {
+pub const EVERY_VALUE: [Symbols; 26] = {
     use Symbols::*;
     [
         Bytes,
@@ -33,6 +33,11 @@ pub const EVERY_VALUE: [Symbols; 21] = {
         Numbers(2),
         Numbers(4),
         Numbers(8),
+        Array(Element::U8),
+        Array(Element::I16.big_endian()),
+        Array(Element::F32),
+        Array(Element::I64),
+        Array(Element::F64),
         Chars,
         Words,
         Runs,
