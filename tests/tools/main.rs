@@ -1,4 +1,4 @@
-//! The `tensor` example, and how it, `huff` and `classic` treat files, run as a user would run them.
+//! `huff` and `tensor`, and how they and `classic` treat files, run as a user would run them.
 
 // An emulator of another architecture cannot start the examples.
 #![cfg(all(unix, feature = "std", any(target_arch = "x86_64", target_vendor = "apple")))]
@@ -7,6 +7,7 @@
 #[path = "../streams/data.rs"]
 mod data;
 mod files;
+mod huff;
 mod models;
 mod stored;
 mod support;

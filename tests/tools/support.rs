@@ -1,7 +1,5 @@
 //! Builds an example, and runs it in a folder of its own.
 
-#![allow(dead_code, reason = "no test target uses all of it")]
-
 use std::fs::{self, File};
 use std::os::fd::FromRawFd;
 use std::path::{Path, PathBuf};

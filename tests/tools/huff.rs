@@ -1,12 +1,4 @@
-//! The `huff` example, run as a user would run it.
-
-// An emulator of another architecture cannot start the example.
-#![cfg(all(unix, feature = "std", any(target_arch = "x86_64", target_vendor = "apple")))]
-
-#[path = "streams/data.rs"]
-mod data;
-#[path = "tools/support.rs"]
-mod support;
+//! The `huff` example.
 
 use std::fs;
 use std::io::{Read, Write};
@@ -16,7 +8,8 @@ use std::process::Stdio;
 
 use huffio::{CodeBook, Compressor, EncodeOptions, Layout, Symbols};
 
-use support::{HUFF, stderr, stdout, terminal};
+use crate::data;
+use crate::support::{HUFF, stderr, stdout, terminal};
 
 #[test]
 fn files_come_back_with_their_permissions_and_times() {
