@@ -210,7 +210,7 @@ impl BlockDecoder {
             BlockKind::Planes => {
                 let (scratch, _) = &mut **workspace.get_or_insert_default();
                 let (planes, count) = planes::read(bytes, scratch, &mut payload, plain.len())?;
-                kernel.weave_planes(planes, count, 0, plain);
+                kernel.interleave_planes(planes, count, 0, plain);
             }
             BlockKind::Dictionary => {
                 let (scratch, dictionary) = &mut **workspace.get_or_insert_default();
@@ -248,7 +248,7 @@ impl BlockDecoder {
         if kind == Planes {
             let (planes, count) =
                 planes::read(&mut self.bytes, scratch, &mut payload, stepped.len())?;
-            preamble.weave(self.kernel, planes, count, plain);
+            preamble.interleave(self.kernel, planes, count, plain);
             return check_used_up(payload);
         }
         self.decode(kind, payload, &mut plain[stepped.clone()])?;

@@ -145,11 +145,15 @@ impl Kernel {
     }
 
     #[inline]
-    pub(super) fn weave<const N: usize>(self, planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+    pub(super) fn interleave<const N: usize>(
+        self,
+        planes: [&[Stride]; N],
+        dst: &mut [[Stride; N]],
+    ) {
         if N.is_power_of_two() {
-            route!(self.0, weave(planes, dst));
+            route!(self.0, interleave(planes, dst));
         } else {
-            pass!(self, weave_any_width, portable::weave(planes, dst));
+            pass!(self, interleave_any_width, portable::interleave(planes, dst));
         }
     }
 

@@ -1,4 +1,4 @@
-//! Splits elements into byte planes, and weaves them back.
+//! Splits elements into byte planes, and interleaves them back.
 //!
 //! Plane `i` holds byte `i` of every element, and the planes lie one after another. A ragged last
 //! element makes the first planes one byte longer than the others.
@@ -45,7 +45,7 @@ impl Kernel {
 
     /// Undoes [`split_planes`](Self::split_planes), for as many as `elements` holds from the element
     /// `first` on.
-    pub(crate) fn weave_planes(
+    pub(crate) fn interleave_planes(
         self,
         planes: &[u8],
         width: usize,
@@ -55,11 +55,11 @@ impl Kernel {
         let done = match width {
             _ if self.is_fallback() && self.is_portable() => 0,
             3 | 16 if self.is_fallback() => 0,
-            2 => self.weave_strides::<2>(planes, first, elements),
-            3 => self.weave_strides::<3>(planes, first, elements),
-            4 => self.weave_strides::<4>(planes, first, elements),
-            8 => self.weave_strides::<8>(planes, first, elements),
-            16 => self.weave_strides::<16>(planes, first, elements),
+            2 => self.interleave_strides::<2>(planes, first, elements),
+            3 => self.interleave_strides::<3>(planes, first, elements),
+            4 => self.interleave_strides::<4>(planes, first, elements),
+            8 => self.interleave_strides::<8>(planes, first, elements),
+            16 => self.interleave_strides::<16>(planes, first, elements),
             _ => 0,
         };
         for (tile, bytes) in elements[done * width..].chunks_mut(TILE_LEN * width).enumerate() {
@@ -90,7 +90,7 @@ impl Kernel {
         src.len() * STRIDE
     }
 
-    fn weave_strides<const WIDTH: usize>(
+    fn interleave_strides<const WIDTH: usize>(
         self,
         mut planes: &[u8],
         first: usize,
@@ -103,7 +103,7 @@ impl Kernel {
             let plane = planes.split_off(..len).and_then(|plane| plane.get(first..));
             *source = plane.unwrap_or_default().as_chunks().0;
         }
-        self.weave(sources, dst);
+        self.interleave(sources, dst);
         dst.len() * STRIDE
     }
 }

@@ -229,7 +229,7 @@ pub(super) fn split<const N: usize>(src: &[[Stride; N]], mut planes: [&mut [Stri
 
 /// Undoes [`split`].
 #[inline(always)]
-pub(super) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+pub(super) fn interleave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
     for (index, strides) in dst.iter_mut().enumerate() {
         let planes = planes.map(|plane| &plane[index]);
         for (at, element) in

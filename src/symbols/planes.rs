@@ -21,7 +21,7 @@ pub(crate) fn write(bytes: &mut ByteEncoder, planes: &[u8], width: u8, out: &mut
 }
 
 /// Reads the payload of `plain_len` bytes at the front of `src`, and moves `src` past it. Returns
-/// the planes, still to be woven, and their number.
+/// the planes, still to be interleaved, and their number.
 pub(crate) fn read<'a>(
     bytes: &mut ByteDecoder,
     scratch: &'a mut Scratch,

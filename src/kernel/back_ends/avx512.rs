@@ -280,7 +280,10 @@ pub(in crate::kernel) fn split<const N: usize>(
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-pub(in crate::kernel) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+pub(in crate::kernel) fn interleave<const N: usize>(
+    planes: [&[Stride]; N],
+    dst: &mut [[Stride; N]],
+) {
     let low = load(&POSITIONS.map(|at| at % 2 * 64 + at / 2));
     let high = load(&POSITIONS.map(|at| at % 2 * 64 + at / 2 + 32));
     let zip = |a, b| (_mm512_permutex2var_epi8(a, low, b), _mm512_permutex2var_epi8(a, high, b));

@@ -239,14 +239,14 @@ fn join_triples_drops_the_unused_bytes() {
 }
 
 #[test]
-fn planes_split_and_weave_at_any_width_and_length() {
+fn planes_split_and_interleave_at_any_width_and_length() {
     for kernel in kernels() {
         for (width, edge) in
             [1, 2, 3, 4, 5, 8, 16, 255].into_iter().flat_map(|n| EDGES.map(|edge| (n, edge)))
         {
             for len in [0, 1, 63 * width, 64 * width, 128 * width + 1, 320 * width - 1] {
                 let elements = Fenced::copy_of(&noise(len, width), edge);
-                let [mut planes, mut woven] = [(); 2].map(|()| Fenced::zeroed(len, edge));
+                let [mut planes, mut interleaved] = [(); 2].map(|()| Fenced::zeroed(len, edge));
                 let first = len / width / 3;
                 let (front, back) = elements.split_at(first * width);
                 kernel.split_planes(back, width, first, &mut planes);
@@ -254,8 +254,8 @@ fn planes_split_and_weave_at_any_width_and_length() {
                 let plane = |place| elements.iter().skip(place).step_by(width);
                 assert!(planes.iter().eq((0..width).flat_map(plane)), "{kernel}, {width} x {len}");
                 assert!(plane_lens(len, width).eq((0..width).map(|place| plane(place).count())));
-                kernel.weave_planes(&planes, width, 0, &mut woven);
-                assert_eq!(*woven, *elements, "{kernel}, {width} x {len}");
+                kernel.interleave_planes(&planes, width, 0, &mut interleaved);
+                assert_eq!(*interleaved, *elements, "{kernel}, {width} x {len}");
             }
         }
     }

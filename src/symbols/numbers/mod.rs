@@ -18,7 +18,7 @@ use crate::kernel::{Kernel, Step};
 /// The fields of one byte: width, order, rotation, lead and the inner payload's kind.
 const BYTE_FIELDS: usize = 5;
 
-/// The bytes of each plane that are woven at a time. Any width divides it.
+/// The bytes of each plane that are interleaved at a time. Any width divides it.
 const PART_LEN: usize = 2048;
 
 /// The bytes that are stepped and split at a time. Any width divides it.
@@ -130,13 +130,13 @@ impl Preamble {
         }
     }
 
-    /// Weaves the stepped elements of `plain` from `count` planes, and restores each part of them
+    /// Interleaves the stepped elements of `plain` from `count` planes, and restores each part of them
     /// while it is still in the cache.
-    pub(crate) fn weave(self, kernel: Kernel, planes: &[u8], count: usize, plain: &mut [u8]) {
+    pub(crate) fn interleave(self, kernel: Kernel, planes: &[u8], count: usize, plain: &mut [u8]) {
         let stepped = self.stepped(plain.len());
         for (part, start) in stepped.clone().step_by(PART_LEN * count).enumerate() {
             let end = stepped.end.min(start + PART_LEN * count);
-            kernel.weave_planes(planes, count, part * PART_LEN, &mut plain[start..end]);
+            kernel.interleave_planes(planes, count, part * PART_LEN, &mut plain[start..end]);
             self.undo(kernel, plain, start..end);
         }
     }

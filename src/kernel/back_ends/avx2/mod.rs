@@ -9,7 +9,7 @@ use core::hint::black_box;
 
 pub(in crate::kernel) use decode::{count_ones, join_triples, merge, unpack};
 pub(in crate::kernel) use encode::{compare, mark_present, pack, partition, translate};
-pub(in crate::kernel) use planes::{split, weave};
+pub(in crate::kernel) use planes::{interleave, split};
 
 use crate::kernel::prefetch::Upcoming;
 

@@ -1,4 +1,4 @@
-//! Splits elements into byte planes, and weaves them back.
+//! Splits elements into byte planes, and interleaves them back.
 
 use core::arch::x86_64::*;
 
@@ -26,7 +26,10 @@ pub(in crate::kernel) fn split<const N: usize>(src: &[[Stride; N]], planes: [&mu
 }
 
 #[target_feature(enable = "avx2")]
-pub(in crate::kernel) fn weave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+pub(in crate::kernel) fn interleave<const N: usize>(
+    planes: [&[Stride]; N],
+    dst: &mut [[Stride; N]],
+) {
     let planes = planes.map(|plane| plane.as_flattened().as_chunks().0);
     let zip = |a, b| {
         let (low, high) = (_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b));

@@ -100,11 +100,11 @@ macro_rules! operations {
 
         #[inline(never)]
         #[target_feature(enable = $features)]
-        pub(in crate::kernel) fn weave<const N: usize>(
+        pub(in crate::kernel) fn interleave<const N: usize>(
             src: [&[Stride]; N],
             dst: &mut [[Stride; N]],
         ) {
-            planes::weave::<$vector, N>(src, dst);
+            planes::interleave::<$vector, N>(src, dst);
         }
     };
 }

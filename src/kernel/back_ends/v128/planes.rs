@@ -1,4 +1,4 @@
-//! Splits elements into planes and weaves them back, as described in `portable`.
+//! Splits elements into planes and interleaves them back, as described in `portable`.
 
 use super::vector::Vector;
 use crate::kernel::back_ends::transpose::{to_elements, to_planes};
@@ -20,7 +20,7 @@ pub(in crate::kernel::back_ends) fn split<V: Vector, const N: usize>(
 }
 
 #[inline(always)]
-pub(in crate::kernel::back_ends) fn weave<V: Vector, const N: usize>(
+pub(in crate::kernel::back_ends) fn interleave<V: Vector, const N: usize>(
     planes: [&[Stride]; N],
     dst: &mut [[Stride; N]],
 ) {
