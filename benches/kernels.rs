@@ -1,8 +1,6 @@
 //! The byte coder on each kernel and layout, for a long input and for a short one.
 
-#[allow(dead_code, reason = "the benchmarks use only the text")]
-#[path = "../tests/streams/data.rs"]
-mod data;
+use test_support::data;
 
 use criterion::{Criterion, Throughput};
 use huffio::{Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel, Layout};

@@ -1,8 +1,7 @@
 //! Prints the ratios of `docs/streams.md`. `--threads`, `--scaling` and `--tiny` each choose one
 //! table, and another argument names a file to repeat in place of the made-up text.
 
-#[path = "../tests/streams/heap.rs"]
-mod heap;
+use test_support::heap;
 #[path = "streams/ways.rs"]
 mod ways;
 
@@ -122,6 +121,9 @@ fn tiny_calls(text: &[u8]) {
         println!("{name:24} {:.2}x", pair[1] / pair[0]);
     }
 }
+
+#[global_allocator]
+static ALLOCATOR: heap::Counting = heap::Counting;
 
 fn main() {
     let tables =

@@ -10,7 +10,7 @@ use contest::Workspace;
 use crate::bytes::{BookDecoder, BookEncoder, BookLengths, ByteDecoder, ByteEncoder, Layout};
 use crate::error::{Damage, Refusal};
 use crate::kernel::Kernel;
-use crate::scratch::Scratch;
+use crate::scratch::{Derived, Scratch};
 use crate::symbols::dictionary::DictionaryDecoder;
 use crate::symbols::numbers::Preamble;
 use crate::symbols::planes;
@@ -78,16 +78,16 @@ pub(crate) enum Container {
 }
 
 /// What one side holds of a book.
-pub(crate) struct Book<C> {
+pub(crate) struct Book<C: 'static> {
     /// The bytes that a payload names the book by, in a frame.
     mark: Option<[u8; 2]>,
-    /// `None` if the book codes no block.
-    coder: Option<Box<C>>,
+    /// Empty if the book codes no block.
+    coder: Derived<C>,
 }
 
 impl<C> Book<C> {
-    pub(crate) fn new(lengths: &BookLengths, container: Container, coder: Option<Box<C>>) -> Self {
-        Self { mark: (container == Container::Frame).then(|| lengths.mark()), coder }
+    pub(crate) fn new(lengths: &BookLengths, container: Container, coder: Derived<C>) -> Self {
+        Self { mark: (container == Container::Frame).then_some(lengths.mark), coder }
     }
 }
 
@@ -116,7 +116,12 @@ impl BlockEncoder {
         Self { kernel, choice, bytes: ByteEncoder::new(kernel, layout), book, workspace: None }
     }
 
-    /// Codes `plain`, which is not empty and starts `position` plain bytes into its frame.
+    #[inline]
+    pub(crate) fn kernel(&self) -> Kernel {
+        self.kernel
+    }
+
+    /// Codes `plain`, which is not empty, and starts `position` bytes after the first symbol.
     ///
     /// `out` holds at least [`encode_room`] bytes, any of which may be overwritten. Returns the kind
     /// and length of the payload at its front, or `None` if that is no shorter than `plain`.
@@ -150,7 +155,7 @@ impl BlockEncoder {
     }
 
     fn book_coder(&self) -> Option<&BookEncoder> {
-        self.book.as_ref()?.coder.as_deref()
+        self.book.as_ref()?.coder.get()
     }
 
     /// Writes a Book payload and returns its length, if there is a book and that is shorter than `plain`.
@@ -161,7 +166,7 @@ impl BlockEncoder {
             out[..mark.len()].copy_from_slice(&mark);
             mark.len()
         });
-        let coder = coder.as_deref()?;
+        let coder = coder.get()?;
         let len = mark_len + (coder.encode)(coder, &mut self.bytes, plain, &mut out[mark_len..])?;
         (len < plain.len()).then_some(len)
     }
@@ -181,15 +186,9 @@ impl BlockDecoder {
         Self { kernel, bytes: ByteDecoder::new(kernel), book, workspace: None }
     }
 
-    /// Makes it take less memory, and give up the promise that it allocates nothing once warm.
-    pub(crate) fn be_frugal(&mut self) {
-        self.bytes.is_frugal = true;
-    }
-
-    /// Takes the memory that every coded block of `plain_len` bytes needs.
     #[inline]
-    pub(crate) fn reserve(&mut self, plain_len: usize) {
-        self.bytes.reserve(plain_len);
+    pub(crate) fn kernel(&self) -> Kernel {
+        self.kernel
     }
 
     /// Fills `plain` from the whole of `payload`.
@@ -200,7 +199,7 @@ impl BlockDecoder {
         plain: &mut [u8],
     ) -> Result<(), Refusal> {
         if kind != BlockKind::Stored {
-            self.reserve(plain.len());
+            self.bytes.reserve(plain.len());
         }
         let Self { kernel, bytes, book, workspace } = self;
         match kind {
@@ -223,7 +222,7 @@ impl BlockDecoder {
                 {
                     return Err(Refusal::WrongBook);
                 }
-                let coder = coder.as_deref().ok_or(Refusal::WrongBook)?;
+                let coder = coder.get().ok_or(Refusal::WrongBook)?;
                 (coder.decode)(coder, bytes, &mut payload, plain)?;
             }
             BlockKind::Numbers => return self.decode_numbers(payload, plain),

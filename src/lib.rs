@@ -90,6 +90,8 @@ pub use bytes::Layout;
 pub use error::Error;
 pub use kernel::Kernel;
 pub use options::{DecodeOptions, EncodeOptions};
+#[cfg(feature = "std")]
+pub use scratch::release_memory;
 pub use slice::{
     Compressor, Decompressor, compress, decompress, decompressed_len, max_compressed_len,
 };

@@ -79,7 +79,8 @@ impl EncodeOptions {
         Self { kernel, ..self }
     }
 
-    /// Sets the most threads to use, the caller's included; 0 means all cores. The default is 1.
+    /// Sets the most threads to use, the caller's included; 0 means as many as the current
+    /// `rayon` pool has. The default is 1.
     ///
     /// The output is the same for any count. The extra threads come from the current `rayon` pool.
     /// Without the `rayon` feature, the caller's thread does all the work.
@@ -153,7 +154,8 @@ impl DecodeOptions {
         Self { kernel, ..self }
     }
 
-    /// Sets the most threads to use, the caller's included; 0 means all cores. The default is 1.
+    /// Sets the most threads to use, the caller's included; 0 means as many as the current
+    /// `rayon` pool has. The default is 1.
     ///
     /// The output and the errors are the same for any count. The extra threads come from the
     /// current `rayon` pool. Without the `rayon` feature, the caller's thread does all the work.
@@ -169,7 +171,7 @@ impl DecodeOptions {
     }
 }
 
-/// A number of threads as the user gave it: 0 stands for all cores.
+/// A number of threads as the user gave it: 0 stands for the size of the pool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Threads(pub(crate) usize);
 

@@ -22,13 +22,12 @@
 //!
 //! For pieces of under a few KiB, [train a book](crate::CodeBook::train).
 
-use alloc::vec::Vec;
 use core::fmt;
 
 use crate::block::{BlockDecoder, BlockEncoder, BlockKind, Container, MAX_BLOCK_LEN, encode_room};
 use crate::error::{Damage, Error, Refusal};
-use crate::frame::span::grown;
 use crate::options::{DecodeOptions, EncodeOptions};
+use crate::scratch::Scratch;
 
 /// A destination length that is enough for any `len` bytes: one more, up to `usize::MAX`.
 #[must_use]
@@ -41,14 +40,18 @@ pub struct Compressor {
     options: EncodeOptions,
     encoder: BlockEncoder,
     /// Where a payload is made when the destination lacks the room to work in.
-    scratch: Vec<u8>,
+    scratch: Scratch,
 }
 
 impl Compressor {
     /// Makes a compressor. The options' block size and threads have no effect here.
     #[must_use]
     pub fn new(options: EncodeOptions) -> Self {
-        Self { encoder: options.block_encoder(Container::Raw), options, scratch: Vec::new() }
+        Self {
+            encoder: options.block_encoder(Container::Raw),
+            options,
+            scratch: Scratch::default(),
+        }
     }
 
     /// Compresses `src` to the front of `dst`, and returns the block's length.
@@ -70,7 +73,7 @@ impl Compressor {
 
         let room = encode_room(src.len());
         let is_in_place = dst.len() >= room;
-        let work = if is_in_place { &mut *dst } else { grown(&mut self.scratch, room) };
+        let work = if is_in_place { &mut *dst } else { self.scratch.take(room) };
         let coded = if src.is_empty() { None } else { self.encoder.encode(src, 0, work) };
         let (kind, payload_len) = coded.unwrap_or((BlockKind::Stored, src.len()));
         let payload = dst.get_mut(..payload_len).ok_or_else(too_small)?;

@@ -9,15 +9,16 @@ use crate::frame::header::{EndMark, MAGIC};
 #[cfg(feature = "std")]
 use crate::frame::parallel::{DecodeHelpers, EncodeHelpers};
 use crate::frame::parser::Parser;
-use crate::frame::span::{Full, Output, SpanEncoder, grown, max_frame_len};
+use crate::frame::span::{Full, Output, SpanEncoder, Start, max_frame_len};
 use crate::options::{DecodeOptions, EncodeOptions};
+use crate::scratch::{Scratch, filled_vec, try_zeroed_vec};
 
 /// The most plain bytes returned in a `Vec`, unless the options set another limit.
 const DEFAULT_VEC_LIMIT: u64 = 2 << 30;
 
 /// Compresses `src` into one frame, with default options.
 ///
-/// For many calls, a [`Compressor`] is faster: it keeps its scratch memory.
+/// A [`Compressor`] takes options, and can write to a buffer of yours.
 ///
 /// ```
 /// let text = b"she sells sea shells by the sea shore".repeat(100);
@@ -37,11 +38,9 @@ pub fn compress(src: &[u8]) -> Vec<u8> {
 /// Fails if `src` is damaged, truncated or not a huffio stream. A total above 2 GiB is refused
 /// before anything is decoded, with [`Error::OutputLimit`]; to go higher, give a [`Decompressor`]
 /// a larger [`max_output`](DecodeOptions::max_output), or decode as a stream. The work follows
-/// the length that `src` states, even if the call fails: 17 KB can state 2 GiB.
+/// the length that `src` states, even if the call fails: 6,665 bytes can stand for 2 GiB.
 pub fn decompress(src: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut decompressor = Decompressor::default();
-    decompressor.decoder.be_frugal();
-    decompressor.decompress(src)
+    Decompressor::default().decompress(src)
 }
 
 /// A destination length that is enough to compress any `len` bytes, with any options.
@@ -139,15 +138,9 @@ impl Compressor {
     }
 
     fn compress_to_vec(&mut self, src: &[u8]) -> Vec<u8> {
-        let mut frame = alloc::vec![0; SpanEncoder::room(max_frame_len(src.len()))];
-        let len = self.write_frame(src, &mut frame).expect("a frame keeps to the bound on growth");
-        frame.truncate(len);
-        // Shrinking a large allocation gives its pages back to the system, and the next call pays
-        // for new ones. So it keeps as much spare capacity as a `Vec` that grew might have.
-        if frame.capacity() < 128 << 10 || len < frame.capacity() / 2 {
-            frame.shrink_to_fit();
-        }
-        frame
+        filled_vec(SpanEncoder::room(max_frame_len(src.len())), |dst| {
+            self.write_frame(src, dst).expect("a frame keeps to the bound on growth")
+        })
     }
 
     fn write_frame(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize, Full> {
@@ -167,7 +160,7 @@ impl Compressor {
         }
         let mut position = 0;
         for span in src.chunks(span_len) {
-            self.encoder.encode(span, position, out)?;
+            self.encoder.encode(span, Start { position, origin: 0 }, out)?;
             position += span.len() as u64;
         }
         Ok(())
@@ -232,7 +225,7 @@ impl Decompressor {
         let limit = self.options.max_output.unwrap_or(DEFAULT_VEC_LIMIT);
         let parser = Parser::new(&self.options.clone().max_output(limit));
         let mut plain = match stated_len(parser, src) {
-            Ok(len) => try_zeroed(len)?,
+            Ok(len) => try_zeroed_vec(len)?,
             Err(error @ Error::OutputLimit { .. }) => return Err(error),
             // A block before the bad header may be damaged too, and comes first.
             Err(error) => return Err(self.check(parser, src).err().unwrap_or(error)),
@@ -274,9 +267,9 @@ impl Decompressor {
 
     /// Decodes `src` a block at a time, and keeps nothing.
     fn check(&mut self, mut parser: Parser, mut src: &[u8]) -> Result<(), Error> {
-        let mut scratch = Vec::new();
+        let mut scratch = Scratch::default();
         while let Some(block) = parser.next_block_or_end(&mut src)? {
-            block.decode(&mut self.decoder, grown(&mut scratch, block.plain_len()))?;
+            block.decode(&mut self.decoder, scratch.take(block.plain_len()))?;
         }
         Ok(())
     }
@@ -292,19 +285,4 @@ impl fmt::Debug for Decompressor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decompressor").field("options", &self.options).finish_non_exhaustive()
     }
-}
-
-/// `len` zero bytes, or an error if the allocator refuses a large request.
-fn try_zeroed(len: u64) -> Result<Vec<u8>, Error> {
-    const LARGE: usize = 16 << 20;
-    let refused = || Error::OutOfMemory { len };
-    let len = usize::try_from(len).map_err(|_| refused())?;
-    // `vec!` gets zeroed pages without touching them, but aborts if refused: so ask first.
-    if len >= LARGE {
-        let mut trial = Vec::<u8>::new();
-        trial.try_reserve_exact(len).map_err(|_| refused())?;
-        // An allocation that is never used may be optimised away.
-        core::hint::black_box(&mut trial);
-    }
-    Ok(alloc::vec![0; len])
 }

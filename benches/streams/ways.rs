@@ -1,8 +1,6 @@
 //! The ways through the codec that the stream benchmarks time.
 
-#[allow(dead_code, reason = "the benchmarks use only the text")]
-#[path = "../../tests/streams/data.rs"]
-mod data;
+use test_support::data;
 
 use std::hint::black_box;
 use std::io::{self, Read, Write};

@@ -9,7 +9,8 @@ use super::pivot::{self, Ranks, Tree};
 use super::table::{self, TWO_ENDS_LIMIT, Tables, Words};
 use super::{ByteDecoder, ByteEncoder};
 use crate::error::Damage;
-use crate::kernel::{Kernel, crc32, pass};
+use crate::kernel::{Kernel, pass};
+use crate::scratch::Derived;
 
 /// Each byte value's length, from 1 to [`MAX_LEN`](super::MAX_LEN), in a complete code.
 ///
@@ -19,8 +20,10 @@ use crate::kernel::{Kernel, crc32, pass};
 pub(crate) struct BookLengths {
     /// Not in a box: the options that hold this have no destructor, so a `const fn` can drop them.
     length_of: [u8; 256],
-    pub(crate) new_encoder: fn(Kernel, &Self) -> Option<Box<BookEncoder>>,
-    pub(crate) new_decoder: fn(Kernel, &Self) -> Option<Box<BookDecoder>>,
+    /// What a frame's blocks call the book by.
+    pub(crate) mark: [u8; 2],
+    pub(crate) new_encoder: fn(Kernel, &Self) -> Derived<BookEncoder>,
+    pub(crate) new_decoder: fn(Kernel, &Self) -> Derived<BookDecoder>,
 }
 
 impl PartialEq for BookLengths {
@@ -39,12 +42,8 @@ impl fmt::Debug for BookLengths {
 
 impl BookLengths {
     pub(crate) fn new(length_of: [u8; 256]) -> Self {
-        Self { length_of, new_encoder: BookEncoder::new, new_decoder: BookDecoder::new }
-    }
-
-    /// What a frame's blocks call the book by.
-    pub(crate) fn mark(&self) -> [u8; 2] {
-        (crc32(0, &self.length_of) as u16).to_le_bytes()
+        let mark = (Kernel::default().crc32(0, &length_of) as u16).to_le_bytes();
+        Self { length_of, mark, new_encoder: BookEncoder::shared, new_decoder: BookDecoder::shared }
     }
 
     /// The book's code, unless it gives every value 8 bits, and so codes no block.
@@ -63,6 +62,10 @@ pub(crate) struct BookEncoder {
 }
 
 impl BookEncoder {
+    fn shared(kernel: Kernel, lengths: &BookLengths) -> Derived<Self> {
+        Derived::new(|old: &Self| old.length_of == lengths.length_of, || Self::new(kernel, lengths))
+    }
+
     fn new(kernel: Kernel, lengths: &BookLengths) -> Option<Box<Self>> {
         let code = lengths.code(kernel)?;
         let (words, ranks) = (table::words(&code), Ranks::new(&code));
@@ -83,8 +86,7 @@ impl BookEncoder {
         if data.len() < TWO_ENDS_LIMIT {
             pass!(kernel, write_two_ends, table::encode_two_ends(&self.words, data, out, room))
         } else {
-            bytes.reserve(data.len());
-            pivot::encode(kernel, &self.ranks, bytes.scratch.bytes(), data, out, room)
+            pivot::encode(kernel, &self.ranks, &mut bytes.scratch, data, out, room)
         }
     }
 
@@ -104,6 +106,13 @@ pub(crate) struct BookDecoder {
 type Decode = fn(&BookDecoder, &mut ByteDecoder, &mut &[u8], &mut [u8]) -> Result<(), Damage>;
 
 impl BookDecoder {
+    fn shared(kernel: Kernel, lengths: &BookLengths) -> Derived<Self> {
+        Derived::new(
+            |old: &Self| old.tables.length_of == lengths.length_of,
+            || Self::new(kernel, lengths),
+        )
+    }
+
     fn new(kernel: Kernel, lengths: &BookLengths) -> Option<Box<Self>> {
         let code = lengths.code(kernel)?;
         let tree = Tree::new(&code);
@@ -121,9 +130,9 @@ impl BookDecoder {
         out: &mut [u8],
     ) -> Result<(), Damage> {
         let len = out.len();
-        bytes.reserve(len);
         if len < TWO_ENDS_LIMIT {
-            let (scratch, src) = (bytes.scratch.bytes(), core::mem::take(src));
+            let scratch = bytes.scratch.take(2 * (TWO_ENDS_LIMIT + 4));
+            let src = core::mem::take(src);
             pass!(
                 bytes.kernel,
                 read_two_ends,

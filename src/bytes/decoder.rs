@@ -5,29 +5,26 @@ use super::pivot::{self, Tree};
 use super::segment::{SegmentKind, read_header};
 use super::{stored_code, table};
 use crate::error::Damage;
-use crate::kernel::{Kernel, StrideBuffer, Sweep, pass};
+use crate::kernel::{Kernel, Sweep, pass};
+use crate::scratch::Scratch;
 
 /// Decodes segment lists. It keeps scratch memory between calls.
 pub(crate) struct ByteDecoder {
     pub(super) kernel: Kernel,
     /// Holds a segment's tree levels, or its look-up table.
-    pub(super) scratch: StrideBuffer,
+    pub(super) scratch: Scratch,
     pub(super) sweep: Sweep,
-    /// Whether it takes the least memory that it can, and more when some input needs that.
-    pub(crate) is_frugal: bool,
 }
 
 impl ByteDecoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, scratch: StrideBuffer::default(), sweep: Sweep::default(), is_frugal: false }
+        Self { kernel, scratch: Scratch::default(), sweep: Sweep::default() }
     }
 
-    /// Takes all the scratch memory that lists of up to `len` bytes can need, unless it is frugal.
+    /// Takes all the scratch memory that lists of up to `len` bytes can need.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
-        let levels =
-            if self.is_frugal { pivot::least_room(len) } else { 2 * pivot::level_room(len) };
-        self.scratch.reserve(levels.max(table::decode_room(len)));
+        self.scratch.reserve_aligned((2 * pivot::level_room(len)).max(table::decode_room(len)));
     }
 
     /// Fills `out` from the segment list at the front of `src`, and moves `src` past the list.
@@ -56,7 +53,7 @@ impl ByteDecoder {
                         table::decode(
                             self.kernel,
                             &code,
-                            self.scratch.bytes(),
+                            self.scratch.take_aligned(table::decode_room(len.max(2))),
                             src,
                             &mut out[..len],
                         )?;

@@ -9,7 +9,8 @@ use super::list::{SegmentList, store};
 use super::pivot::{self, Ranks};
 use super::segment::{Layout, SegmentKind};
 use super::{stored_code, table};
-use crate::kernel::{Kernel, StrideBuffer, pass, rolled};
+use crate::kernel::{Kernel, pass, rolled};
+use crate::scratch::Scratch;
 
 /// The room that [`ByteEncoder::encode`] needs beyond the length of its input.
 pub(crate) const ENCODE_SLACK: usize = 1024;
@@ -31,18 +32,18 @@ pub(crate) struct ByteEncoder {
     pub(super) kernel: Kernel,
     layout: Layout,
     /// Holds a segment's tree levels.
-    pub(super) scratch: StrideBuffer,
+    pub(super) scratch: Scratch,
 }
 
 impl ByteEncoder {
     pub(crate) fn new(kernel: Kernel, layout: Layout) -> Self {
-        Self { kernel, layout, scratch: StrideBuffer::default() }
+        Self { kernel, layout, scratch: Scratch::default() }
     }
 
     /// Takes all the scratch memory that lists of up to `len` bytes can need, whatever they hold.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
-        self.scratch.reserve(pivot::encode_room(len));
+        self.scratch.reserve_aligned(pivot::encode_room(len));
     }
 
     /// Writes `data`, of at most 4 MiB, as a segment list at the front of `out`. Returns its length,
@@ -155,7 +156,7 @@ impl ByteEncoder {
         let len = match kind {
             _ if expected >= Some(room) => return None,
             SegmentKind::Table => table::encode(kernel, &code, data, out, room)?,
-            _ => pivot::encode(kernel, &Ranks::new(&code), scratch.bytes(), data, out, room)?,
+            _ => pivot::encode(kernel, &Ranks::new(&code), scratch, data, out, room)?,
         };
         // A sample that misjudged the size has probably misjudged the code too.
         let is_trusted =
@@ -198,4 +199,27 @@ fn expected_len(draft: &Draft, length_of: &[u8; 256]) -> usize {
     let counts = &draft.counts.0[..rolled(256)];
     let bits: u32 = counts.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
     (u64::from(bits) * draft.len as u64 / u64::from(draft.total) / 8) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+
+    use super::*;
+
+    #[test]
+    fn a_code_from_a_misleading_sample_is_thrown_away() {
+        let data = test_support::data::text(64 << 10, 1);
+        let len_with = |sampled: &[u8]| {
+            let mut splitter = Splitter::NEW;
+            let draft = splitter.next_draft(Kernel::default(), sampled);
+            assert!(draft.len == data.len() && !draft.is_exact());
+            let mut out = vec![0; data.len() + ENCODE_SLACK];
+            let mut list = SegmentList::new(&data, &mut out);
+            ByteEncoder::new(Kernel::default(), Layout::Auto).write_around_strays(draft, &mut list);
+            list.finish().unwrap()
+        };
+        let misleading: vec::Vec<u8> = data.iter().map(|byte| b'a' + byte % 8).collect();
+        assert!(len_with(&misleading) <= len_with(&data) * 101 / 100);
+    }
 }

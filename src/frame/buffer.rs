@@ -1,22 +1,15 @@
 //! A queue of bytes in one allocation.
 
-use alloc::vec::Vec;
+use crate::scratch::Scratch;
 
-/// The least that a buffer allocates: enough for any header.
-const MIN_CAPACITY: usize = 16;
-
-/// A buffer that outgrows this takes [`BLOCK_CAPACITY`] at once, and so is not moved again in a
-/// stream of default blocks. It touches only what it uses.
-const MAX_SMALL_CAPACITY: usize = 32 << 10;
-const BLOCK_CAPACITY: usize = 256 << 10;
-
-/// The most that a buffer allocates beyond what it is asked for.
+/// A buffer grows by doubling, but takes no more than this beyond what it is asked for. That is
+/// enough for the next block to be somewhat longer, and keeps the documented limits on memory.
 const MAX_SLACK: usize = 256 << 10;
 
 /// Bytes are added at the back and consumed from the front. Memory is zeroed once at most.
 #[derive(Default)]
 pub(crate) struct Buffer {
-    bytes: Vec<u8>,
+    bytes: Scratch,
     start: usize,
     end: usize,
 }
@@ -79,25 +72,8 @@ impl Buffer {
 
     /// The `len` bytes behind the back. [`commit`](Self::commit) adds them once they are written.
     pub(crate) fn space(&mut self, len: usize) -> &mut [u8] {
-        let needed = self.len() + len;
-        if needed > self.bytes.capacity().max(BLOCK_CAPACITY) && self.len() <= MIN_CAPACITY {
-            self.replace(needed);
-        }
         self.reserve(len);
-        if self.bytes.len() < self.end + len {
-            self.bytes.resize(self.end + len, 0);
-        }
-        &mut self.bytes[self.end..][..len]
-    }
-
-    /// The filled bytes and their [`space`](Self::space), unless that would have to allocate.
-    pub(crate) fn split_spare(&mut self, len: usize) -> Option<(&[u8], &mut [u8])> {
-        if self.len() + len > self.bytes.capacity() {
-            return None;
-        }
-        self.space(len);
-        let (filled, rest) = self.bytes.split_at_mut(self.end);
-        Some((filled, &mut rest[..len]))
+        &mut self.bytes.take(self.end + len)[self.end..]
     }
 
     pub(crate) fn commit(&mut self, len: usize) {
@@ -110,7 +86,7 @@ impl Buffer {
         let end = self.end + bytes.len();
         let fits = self.end <= end && end < self.bytes.len();
         if fits {
-            self.bytes[self.end..end].copy_from_slice(bytes);
+            self.bytes.vec()[self.end..end].copy_from_slice(bytes);
             self.end = end;
         }
         fits
@@ -118,35 +94,29 @@ impl Buffer {
 
     pub(crate) fn extend(&mut self, bytes: &[u8]) {
         self.reserve(bytes.len());
-        let (over, beyond) = bytes.split_at(bytes.len().min(self.bytes.len() - self.end));
-        self.bytes[self.end..][..over.len()].copy_from_slice(over);
-        self.bytes.extend_from_slice(beyond);
+        let used = self.bytes.vec();
+        let (over, beyond) = bytes.split_at(bytes.len().min(used.len() - self.end));
+        used[self.end..][..over.len()].copy_from_slice(over);
+        used.extend_from_slice(beyond);
         self.end += bytes.len();
-    }
-
-    /// Moves a header's worth of bytes to a new allocation, with slack for the next block to be a
-    /// little longer. The old one is freed first, and fresh pages that are never written stay
-    /// untouched, since they come zeroed.
-    fn replace(&mut self, len: usize) {
-        let (mut kept, kept_len) = ([0; MIN_CAPACITY], self.len());
-        self.consume_into(&mut kept);
-        let slack = if self.bytes.capacity() > MIN_CAPACITY { len / 8 } else { 0 };
-        *self = Self::default();
-        self.bytes = alloc::vec![0; len + slack.min(MAX_SLACK)];
-        self.extend(&kept[..kept_len]);
     }
 
     /// Moves the bytes to the front of the allocation, and makes room for `len` more.
     pub(crate) fn reserve(&mut self, len: usize) {
         if self.start > 0 {
-            self.bytes.copy_within(self.start..self.end, 0);
+            self.bytes.vec().copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.len());
         }
-        let (needed, capacity) = (self.end + len, self.bytes.capacity());
+        let (needed, capacity) = (self.end + len, self.bytes.vec().capacity());
         if needed > capacity {
-            let least = if needed > MAX_SMALL_CAPACITY { BLOCK_CAPACITY } else { MIN_CAPACITY };
-            let capacity = (2 * capacity).clamp(needed.max(least), needed + MAX_SLACK);
-            self.bytes.reserve_exact(capacity - self.bytes.len());
+            self.bytes.vec().truncate(self.end);
+            self.bytes.grow((2 * capacity).clamp(needed, needed + MAX_SLACK));
         }
+    }
+}
+
+impl AsRef<[u8]> for Buffer {
+    fn as_ref(&self) -> &[u8] {
+        self.filled()
     }
 }

@@ -1,6 +1,7 @@
 //! The state machine of a stream that is being decoded.
 //!
-//! Other threads work only within a call, on the blocks that have arrived, as they do on a slice.
+//! Threads share work by the rule for slices: within one call, the whole blocks that have arrived.
+//! So that there are some, a decoder with threads takes its input in batches.
 
 use core::mem;
 use std::io;
@@ -18,22 +19,16 @@ use crate::threads;
 /// How far past what it needs one thread asks for input: enough to make small blocks cheap.
 const READ_AHEAD: usize = 8 << 10;
 
-/// The same for each of several threads, which can share only the blocks that have arrived.
-const READ_AHEAD_PER_THREAD: usize = 512 << 10;
+/// The most plain bytes that threads decode at once: eight default blocks, which take several times
+/// as long as waking a thread. With the index of seeks, it still leaves a default stream in 8 MiB.
+const BATCH_LEN: usize = 2 << 20;
 
-/// The plain bytes decoded before other threads join in. A shorter stream would not repay the
-/// buffers that they need.
-const THREADS_DELAY: u64 = 512 << 10;
+/// How far threads read ahead: about what a batch takes when coded.
+const BATCH_READ_AHEAD: usize = BATCH_LEN / 2;
 
-// These three keep a decoder under 64 MiB. A `BlockDecoder` holds up to three times its largest
-// block plus 1 MiB: so 13 MiB for the caller's, and 14 MiB for three helpers'. The input buffer
-// holds 7 MiB, and the output buffer 5 MiB.
+/// More threads would find too little to share in a batch. Each has scratch memory for a block of
+/// up to a batch, so this also keeps a decoder under 64 MiB.
 const MAX_THREADS: usize = 4;
-const MAX_SHARED_BLOCK_LEN: usize = (1 << 20) + MIN_SPAN_LEN;
-const BUFFER_PER_THREAD: usize = 1 << 20;
-
-/// The most plain bytes that threads decode at once to the caller's memory.
-const MAX_SHARED_LEN: usize = 8 << 20;
 
 /// Takes the bytes of a stream and gives checked plain bytes. After an error it gives only that.
 pub(crate) struct Decoding {
@@ -51,9 +46,6 @@ pub(crate) struct Decoding {
     /// The plain offset since which decoding has gone in order.
     origin: u64,
     helpers: DecodeHelpers,
-    /// The most room that the caller has offered of late. It tells the end of a large buffer, as
-    /// `read_exact` fills it, from a small buffer.
-    recent_room: usize,
     failure: Option<Error>,
 }
 
@@ -79,7 +71,6 @@ impl Decoding {
             skip: 0,
             origin: 0,
             helpers: DecodeHelpers::default(),
-            recent_room: 0,
             failure: None,
             options,
         }
@@ -149,15 +140,15 @@ impl Decoding {
 
     /// How many of `offered` bytes to buffer before it is time to advance again.
     #[inline]
-    pub(crate) fn appetite(&self, offered: usize) -> usize {
-        let ahead = if self.need > 0 && self.gathers(offered) { self.read_ahead() } else { 0 };
+    pub(crate) fn input_wanted(&self, offered: usize) -> usize {
+        let ahead = if self.need > 0 && self.is_batched(offered) { self.read_ahead() } else { 0 };
         (self.need + ahead).saturating_sub(self.input.len())
     }
 
     /// Takes bytes from the front of `bytes`, after [`Step::NeedInput`], and returns how many.
     pub(crate) fn accept(&mut self, bytes: &[u8]) -> Result<usize, Error> {
-        if !self.input.is_empty() || self.gathers(bytes.len()) {
-            let len = bytes.len().min(self.appetite(bytes.len()));
+        if !self.input.is_empty() || self.is_batched(bytes.len()) {
+            let len = bytes.len().min(self.input_wanted(bytes.len()));
             self.input.extend(&bytes[..len]);
             return Ok(len);
         }
@@ -167,6 +158,18 @@ impl Decoding {
             self.input.extend(mem::take(&mut rest));
         }
         Ok(bytes.len() - rest.len())
+    }
+
+    /// Moves over the block that has failed, if it is whole. Returns the plain bytes that are lost.
+    pub(crate) fn skip_damaged_block(&mut self) -> Option<u64> {
+        self.failure.as_ref()?;
+        let (mut parser, mut rest) = (self.parser, self.input.filled());
+        let Ok(Next::Found(block)) = parser.next_block(&mut rest) else { return None };
+        let (len, skipped) = (block.plain_len() as u64, self.skip.min(block.plain_len() as u64));
+        self.input.consume(self.input.len() - rest.len());
+        self.plain.clear();
+        (self.parser, self.skip, self.failure) = (parser, self.skip - skipped, None);
+        Some(len - skipped)
     }
 
     /// Moves to the plain offset `target` if it is among the bytes that were last decoded.
@@ -219,8 +222,6 @@ impl Decoding {
                 self.need = need;
                 return Ok(Step::NeedInput);
             }
-            // The caller's `Vec` can grow in place if nothing is allocated after it.
-            self.decoder.reserve(block_len);
             let len = self.len_at_once(block_len, input, room);
             if len <= room && self.skip == 0 {
                 return Ok(Step::Fits(len));
@@ -238,13 +239,14 @@ impl Decoding {
     }
 
     /// The plain length to decode next: the first block's, or with threads that of several.
-    fn len_at_once(&mut self, block_len: usize, input: &[u8], room: usize) -> usize {
-        let threads @ 2.. = self.threads() else { return block_len };
-        self.recent_room = room.min(MAX_SHARED_LEN).max(self.recent_room - self.recent_room / 8);
-        let is_roomy = self.recent_room >= 2 * block_len.max(MIN_SPAN_LEN) && self.skip == 0;
-        let most = if is_roomy { room.min(MAX_SHARED_LEN) } else { threads * BUFFER_PER_THREAD };
-        let takes = |len, next| next <= MAX_SHARED_BLOCK_LEN.min(most - len);
-        measure(self.parser, input, takes).1.max(block_len)
+    fn len_at_once(&self, block_len: usize, input: &[u8], room: usize) -> usize {
+        if self.threads() == 1 {
+            return block_len;
+        }
+        // Filling the caller's room saves a copy, if it holds enough to share.
+        let is_roomy = room >= 2 * block_len.max(MIN_SPAN_LEN) && self.skip == 0;
+        let most = if is_roomy { room.min(BATCH_LEN) } else { BATCH_LEN };
+        measure(self.parser, input, |len, next| next <= most - len).1.max(block_len)
     }
 
     /// Fills `dst` with whole blocks. A bad block that is not the first is left for the next call.
@@ -271,30 +273,25 @@ impl Decoding {
     /// How many threads to use. They need to read ahead, which could pass a single frame's end.
     #[inline]
     fn threads(&self) -> usize {
-        let is_worth_it = self.decoded_in_order() >= THREADS_DELAY && !self.options.single_frame;
-        if is_worth_it { threads::count(self.options.threads.0).min(MAX_THREADS) } else { 1 }
+        let asked = if self.options.single_frame { 1 } else { self.options.threads.0 };
+        threads::count(asked).min(MAX_THREADS)
     }
 
-    /// Whether a write of this length is gathered with others, to give threads enough to share.
+    /// Whether a write of this length is too short to share, and so waits for others.
     #[inline]
-    fn gathers(&self, offered: usize) -> bool {
-        offered < 2 * READ_AHEAD_PER_THREAD && self.threads() > 1
-    }
-
-    fn decoded_in_order(&self) -> u64 {
-        self.parser.plain_offset() - self.origin
+    fn is_batched(&self, offered: usize) -> bool {
+        self.threads() > 1 && offered < self.read_ahead()
     }
 
     /// How much more input to ask for than is needed. It starts at 0 and grows with the output, so
     /// that neither a short stream nor a seek pays for it.
     fn read_ahead(&self) -> usize {
-        if self.options.single_frame {
-            return 0;
-        }
-        match self.threads() {
-            1 => self.decoded_in_order().min(READ_AHEAD as u64) as usize,
-            threads => threads * READ_AHEAD_PER_THREAD,
-        }
+        let most = match self.threads() {
+            _ if self.options.single_frame => 0,
+            1 => READ_AHEAD,
+            _ => BATCH_READ_AHEAD,
+        };
+        (self.parser.plain_offset() - self.origin).min(most as u64) as usize
     }
 
     fn fail(&mut self, error: Error) -> Error {

@@ -5,10 +5,12 @@ use core::mem;
 
 use super::buffer::Buffer;
 use super::header::{EndMark, MAGIC};
-use super::span::SpanEncoder;
+use super::parallel::EncodeJob;
+use super::span::{SpanEncoder, Start};
 use crate::error::Error;
 use crate::options::EncodeOptions;
-use crate::threads::{self, Job, Pipeline};
+use crate::symbols::Symbols;
+use crate::threads::{self, Pipeline};
 
 /// The first space that is offered for input. Later ones grow with the stream.
 const FIRST_SPACE_LEN: usize = 4 << 10;
@@ -27,14 +29,17 @@ pub(crate) struct Encoding {
     staged: Buffer,
     /// The position of that span.
     position: u64,
+    /// The position at which the symbols were set.
+    origin: u64,
     /// Compressed bytes to pass on. They come before those in the pipeline.
     ready: Buffer,
     /// All the bytes that have entered `ready`.
     produced: u64,
     phase: Phase,
     /// Made when the first span is full, if other threads can help.
-    pipeline: Option<Pipeline<SpanJob>>,
-    spare_jobs: Vec<SpanJob>,
+    pipeline: Option<Pipeline<EncodeJob<'static, Buffer>>>,
+    /// The buffers of finished jobs, for a span and for its blocks. They are empty.
+    spares: Vec<(Buffer, Buffer)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,23 +53,6 @@ enum Phase {
     Ended,
 }
 
-#[derive(Default)]
-struct SpanJob {
-    span: Buffer,
-    position: u64,
-    blocks: Buffer,
-}
-
-impl Job for SpanJob {
-    type Coder = SpanEncoder;
-    const PER_THREAD: usize = 2;
-
-    fn run(&mut self, encoder: &mut SpanEncoder) {
-        encoder.append(self.span.filled(), self.position, &mut self.blocks);
-        self.span.clear();
-    }
-}
-
 impl Encoding {
     pub(crate) fn new(options: EncodeOptions) -> Self {
         let mut ready = Buffer::default();
@@ -74,11 +62,12 @@ impl Encoding {
             options,
             staged: Buffer::default(),
             position: 0,
+            origin: 0,
             ready,
             produced: MAGIC.len() as u64,
             phase: Phase::Open,
             pipeline: None,
-            spare_jobs: Vec::new(),
+            spares: Vec::new(),
         }
     }
 
@@ -88,14 +77,14 @@ impl Encoding {
 
     /// Starts a new frame, and keeps the memory.
     pub(crate) fn reset(&mut self) {
-        while let Some(mut job) = self.pipeline.as_mut().and_then(|p| p.pop(&mut self.encoder)) {
-            job.blocks.clear();
-            self.spare_jobs.push(job);
+        while let Some(job) = self.pipeline.as_mut().and_then(|p| p.pop(&mut self.encoder)) {
+            self.keep_spares(job.span, job.blocks);
         }
         self.staged.clear();
         self.ready.clear();
         self.ready.extend(&MAGIC);
-        (self.position, self.produced, self.phase) = (0, MAGIC.len() as u64, Phase::Open);
+        (self.position, self.origin) = (0, 0);
+        (self.produced, self.phase) = (MAGIC.len() as u64, Phase::Open);
     }
 
     /// The plain bytes taken.
@@ -132,7 +121,8 @@ impl Encoding {
         let left = self.encoder.span_len() - self.staged.len();
         let plain = &plain[..plain.len().min(left)];
         if plain.len() == self.encoder.span_len() && !self.shares() {
-            self.produced += self.encoder.append(plain, self.position, &mut self.ready) as u64;
+            let start = Start { position: self.position, origin: self.origin };
+            self.produced += self.encoder.append(plain, start, &mut self.ready) as u64;
             self.position += plain.len() as u64;
             return plain.len();
         }
@@ -174,23 +164,13 @@ impl Encoding {
         self.cut(Phase::Ending);
     }
 
-    /// Like [`finish`](Self::finish), when no frame will follow. If the memory for input has room
-    /// behind the last span, that is where its blocks go.
-    pub(crate) fn finish_for_good(&mut self) {
-        let len = self.staged.len();
-        if self.is_gathering()
-            && self.ready.is_empty()
-            && self.pipeline.is_none()
-            && let Some((span, space)) = self.staged.split_spare(SpanEncoder::room(len))
-        {
-            let coded_len = self.encoder.encode_in_room(span, self.position, space);
-            self.staged.commit(coded_len);
-            self.staged.consume(len);
-            self.ready = mem::take(&mut self.staged);
-            self.position += len as u64;
-            self.produced += coded_len as u64;
-        }
-        self.finish();
+    /// Codes what follows under other symbols. All earlier input must have come out.
+    pub(crate) fn set_symbols(&mut self, symbols: Symbols) {
+        self.options = self.options.clone().symbols(symbols);
+        self.encoder = SpanEncoder::new(&self.options);
+        self.origin = self.position;
+        // The helpers' coders go with it.
+        self.pipeline = None;
     }
 
     /// The compressed bytes that are due, of which the caller consumes what it passes on.
@@ -202,10 +182,10 @@ impl Encoding {
         {
             let must_wait = self.phase != Phase::Open || pipeline.is_full();
             let job = if must_wait { pipeline.pop(&mut self.encoder) } else { pipeline.try_pop() };
-            if let Some(mut job) = job {
+            if let Some(job) = job {
                 self.produced += job.blocks.len() as u64;
-                mem::swap(&mut self.ready, &mut job.blocks);
-                self.spare_jobs.push(job);
+                let passed_on = mem::replace(&mut self.ready, job.blocks);
+                self.keep_spares(job.span, passed_on);
             }
         }
         if self.pipeline.as_ref().is_none_or(Pipeline::is_empty) {
@@ -230,6 +210,12 @@ impl Encoding {
         &mut self.ready
     }
 
+    fn keep_spares(&mut self, mut span: Buffer, mut blocks: Buffer) {
+        span.clear();
+        blocks.clear();
+        self.spares.push((span, blocks));
+    }
+
     fn cut(&mut self, phase: Phase) {
         if !self.is_finished() {
             self.phase = phase;
@@ -247,18 +233,19 @@ impl Encoding {
     }
 
     fn end_span(&mut self) {
-        let position = self.position;
+        let start = Start { position: self.position, origin: self.origin };
         self.position += self.staged.len() as u64;
         if self.shares() {
-            let mut job = SpanJob { position, ..self.spare_jobs.pop().unwrap_or_default() };
-            mem::swap(&mut job.span, &mut self.staged);
+            let (spare, blocks) = self.spares.pop().unwrap_or_default();
+            let span = mem::replace(&mut self.staged, spare);
+            let job = EncodeJob { span, start, blocks, place: &mut [] };
             // Growing later could hold two copies, while every other buffer is in use.
             self.staged.reserve(self.encoder.span_len());
             let pipeline =
                 self.pipeline.get_or_insert_with(|| Pipeline::new(self.options.threads.0));
             pipeline.push(job, || SpanEncoder::new(&self.options));
         } else {
-            let len = self.encoder.append(self.staged.filled(), position, &mut self.ready);
+            let len = self.encoder.append(self.staged.filled(), start, &mut self.ready);
             self.produced += len as u64;
             self.staged.clear();
         }

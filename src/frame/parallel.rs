@@ -1,31 +1,33 @@
-//! Codes the spans of a slice on several threads, the caller's among them.
+//! Codes spans on several threads, the caller's among them.
 
 use alloc::vec::Vec;
 use core::{iter, mem};
 
 use super::buffer::Buffer;
 use super::parser::{Next, Parser};
-use super::span::{Full, MIN_SPAN_LEN, Output, SpanEncoder};
+use super::span::{Full, MIN_SPAN_LEN, Output, SpanEncoder, Start};
 use crate::block::{BlockDecoder, Container};
 use crate::options::{DecodeOptions, EncodeOptions};
 use crate::threads::{Job, Pipeline};
 
-/// Codes a span into `blocks`. Their place is unknown until all spans before them are coded, so
-/// the next job that gets the buffer first copies them to `place`.
-struct EncodeJob<'a> {
-    blocks: Buffer,
-    place: &'a mut [u8],
-    span: &'a [u8],
-    position: u64,
+/// Codes a span into `blocks`. A stream's jobs own their spans, and a slice's borrow them.
+pub(super) struct EncodeJob<'a, S> {
+    pub(super) span: S,
+    pub(super) start: Start,
+    pub(super) blocks: Buffer,
+    /// Where the blocks that the buffer still holds go first. In a slice, their place was unknown
+    /// until all spans before them were coded.
+    pub(super) place: &'a mut [u8],
 }
 
-impl Job for EncodeJob<'_> {
+impl<S: AsRef<[u8]> + Send> Job for EncodeJob<'_, S> {
     type Coder = SpanEncoder;
-    const PER_THREAD: usize = 3;
+    /// One that runs, and one that waits, so that no thread is idle while the caller is busy.
+    const PER_THREAD: usize = 2;
 
     fn run(&mut self, encoder: &mut SpanEncoder) {
         self.blocks.consume_into(self.place);
-        encoder.append(self.span, self.position, &mut self.blocks);
+        encoder.append(self.span.as_ref(), self.start, &mut self.blocks);
     }
 }
 
@@ -62,7 +64,7 @@ impl EncodeHelpers {
                     (rest.split_off_mut(..blocks.len()).ok_or(Full)?, blocks)
                 };
                 let (span, position) = spans.next().unwrap_or_default();
-                let job = EncodeJob { blocks, place, span, position };
+                let job = EncodeJob { blocks, place, span, start: Start { position, origin: 0 } };
                 pipeline.push(job, || SpanEncoder::new(options));
             }
         })?;
@@ -97,6 +99,7 @@ struct DecodeJob<'a> {
 
 impl Job for DecodeJob<'_> {
     type Coder = BlockDecoder;
+    /// Its jobs hold no memory, so many can wait.
     const PER_THREAD: usize = 16;
 
     fn run(&mut self, decoder: &mut BlockDecoder) {

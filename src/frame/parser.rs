@@ -8,7 +8,7 @@ use crate::options::DecodeOptions;
 /// A place in a stream: before a magic number, a block or an end mark.
 ///
 /// It holds no bytes. Each call is given the input from that place on, and moves the parser and
-/// the input together over whole items only. So a copy is a bookmark.
+/// the input together over whole items only. So a copy can go back.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Parser {
     /// Compressed bytes before this place.
@@ -22,6 +22,15 @@ pub(crate) struct Parser {
     /// Whether the stream's first tag was found to be extended while no byte followed it.
     starts_extended: bool,
     has_book: bool,
+}
+
+/// The place of a block: all that tells two parsers of one stream apart there.
+#[cfg(feature = "std")]
+#[derive(Clone, Copy)]
+pub(crate) struct Bookmark {
+    offset: u64,
+    pub(crate) plain_offset: u64,
+    position: u64,
 }
 
 /// What a [`Parser`] found.
@@ -57,6 +66,19 @@ impl Parser {
     #[cfg(feature = "std")]
     pub(crate) fn offset(&self) -> u64 {
         self.offset
+    }
+
+    /// This place, which is before a block.
+    #[cfg(feature = "std")]
+    pub(crate) fn bookmark(&self) -> Bookmark {
+        let Self { offset, plain_offset, position, .. } = *self;
+        Bookmark { offset, plain_offset, position: position.unwrap_or_default() }
+    }
+
+    /// A parser of the same stream, at `bookmark`.
+    #[cfg(feature = "std")]
+    pub(crate) fn at(self, Bookmark { offset, plain_offset, position }: Bookmark) -> Self {
+        Self { offset, plain_offset, position: Some(position), ..self }
     }
 
     pub(crate) fn plain_offset(&self) -> u64 {
@@ -201,7 +223,9 @@ impl Block<'_> {
     pub(crate) fn decode(&self, decoder: &mut BlockDecoder, plain: &mut [u8]) -> Result<(), Error> {
         let offset = self.offset;
         let error = match decoder.decode(self.header.kind, self.payload, plain) {
-            Ok(()) if checksum(plain, self.position) == self.header.checksum => return Ok(()),
+            Ok(()) if checksum(decoder.kernel(), plain, self.position) == self.header.checksum => {
+                return Ok(());
+            }
             Ok(()) => Error::ChecksumMismatch { offset },
             Err(refusal) => refusal.at(offset),
         };

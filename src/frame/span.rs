@@ -5,11 +5,11 @@
 //! the block size: neighbouring blocks that do not compress are joined into one stored block, and
 //! a block is coded only if it saves the headers that it causes.
 
-use alloc::vec::Vec;
-
 use super::header::{BlockHeader, EndMark, MAGIC, checksum};
 use crate::block::{BlockEncoder, BlockKind, Container, encode_room};
+use crate::kernel::Kernel;
 use crate::options::EncodeOptions;
+use crate::scratch::Scratch;
 
 /// One block header in this many bytes is under 0.01%.
 pub(crate) const MIN_SPAN_LEN: usize = 128 << 10;
@@ -53,17 +53,9 @@ impl<'a> Output<'a> {
         Ok(claimed)
     }
 
-    /// Appends the header of the block of `plain`, and returns the place of its payload.
+    /// Appends a block's header, and returns the place of its payload.
     #[inline]
-    fn claim_block(
-        &mut self,
-        kind: BlockKind,
-        plain: &[u8],
-        position: u64,
-        payload_len: usize,
-    ) -> Result<&mut [u8], Full> {
-        let checksum = checksum(plain, position);
-        let header = BlockHeader { kind, plain_len: plain.len(), payload_len, checksum };
+    fn claim_block(&mut self, header: BlockHeader) -> Result<&mut [u8], Full> {
         let block = self.claim(header.block_len())?;
         header.write(block);
         Ok(&mut block[header.len()..])
@@ -71,13 +63,22 @@ impl<'a> Output<'a> {
 
     /// Appends `plain` as a stored block, unless it is empty.
     #[inline]
-    fn store(&mut self, plain: &[u8], position: u64) -> Result<(), Full> {
-        if !plain.is_empty() {
-            self.claim_block(BlockKind::Stored, plain, position, plain.len())?
+    fn store(&mut self, kernel: Kernel, plain: &[u8], position: u64) -> Result<(), Full> {
+        if let len @ 1.. = plain.len() {
+            let (kind, checksum) = (BlockKind::Stored, checksum(kernel, plain, position));
+            self.claim_block(BlockHeader { kind, plain_len: len, payload_len: len, checksum })?
                 .copy_from_slice(plain);
         }
         Ok(())
     }
+}
+
+/// Where a span starts, in plain bytes from the start of its frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    pub(crate) position: u64,
+    /// The position from which symbols wider than a byte are counted.
+    pub(crate) origin: u64,
 }
 
 /// Turns spans of plain bytes into blocks.
@@ -86,7 +87,7 @@ pub(crate) struct SpanEncoder {
     block_len: usize,
     span_len: usize,
     /// Where a payload is made when the destination lacks the room to work in.
-    scratch: Vec<u8>,
+    scratch: Scratch,
     /// The guess at the next block's kind, and so at where its header ends and its payload is made.
     last_kind: BlockKind,
 }
@@ -97,7 +98,7 @@ impl SpanEncoder {
             encoder: options.block_encoder(Container::Frame),
             block_len: options.block_len(),
             span_len: MIN_SPAN_LEN.next_multiple_of(options.block_len()),
-            scratch: Vec::new(),
+            scratch: Scratch::default(),
             last_kind: BlockKind::Bytes,
         }
     }
@@ -117,30 +118,25 @@ impl SpanEncoder {
     pub(super) fn append(
         &mut self,
         span: &[u8],
-        position: u64,
+        start: Start,
         to: &mut super::buffer::Buffer,
     ) -> usize {
-        let len = self.encode_in_room(span, position, to.space(Self::room(span.len())));
+        let mut out = Output::new(to.space(Self::room(span.len())));
+        self.encode(span, start, &mut out).expect("a span grows by one header at most");
+        let len = out.len();
         to.commit(len);
         len
     }
 
-    /// Like [`encode`](Self::encode), for a destination of [`room`](Self::room) bytes.
-    #[cfg(feature = "std")]
-    pub(super) fn encode_in_room(&mut self, span: &[u8], position: u64, room: &mut [u8]) -> usize {
-        let mut out = Output::new(room);
-        self.encode(span, position, &mut out).expect("a span grows by one header at most");
-        out.len()
-    }
-
-    /// Appends the blocks of `span`, which starts `position` plain bytes into its frame.
+    /// Appends the blocks of `span`.
     pub(crate) fn encode(
         &mut self,
         span: &[u8],
-        position: u64,
+        Start { position, origin }: Start,
         out: &mut Output<'_>,
     ) -> Result<(), Full> {
         // `span[..written]` is in `out`. From there to `start`, bytes wait to be stored.
+        let kernel = self.encoder.kernel();
         let mut written = 0;
         let mut start = 0;
         while start < span.len() {
@@ -161,9 +157,10 @@ impl SpanEncoder {
             let room = encode_room(plain.len());
             let in_place = out.spare().get_mut(payload_start..payload_start + room);
             let is_in_place = in_place.is_some();
-            let work = in_place.unwrap_or_else(|| grown(&mut self.scratch, room));
+            let work = in_place.unwrap_or_else(|| self.scratch.take(room));
             let block_position = position + start as u64;
-            if let Some((kind, payload_len)) = self.encoder.encode(plain, block_position, work)
+            if let Some((kind, payload_len)) =
+                self.encoder.encode(plain, block_position - origin, work)
                 && payload_len + usize::from(kind.is_extended()) + must_save <= plain.len()
             {
                 if is_in_place && start_for(kind) != payload_start {
@@ -171,8 +168,10 @@ impl SpanEncoder {
                         .copy_within(payload_start..payload_start + payload_len, start_for(kind));
                 }
                 self.last_kind = kind;
-                out.store(waiting, position + written as u64)?;
-                let payload = out.claim_block(kind, plain, block_position, payload_len)?;
+                out.store(kernel, waiting, position + written as u64)?;
+                let checksum = checksum(kernel, plain, block_position);
+                let header = BlockHeader { kind, plain_len: plain.len(), payload_len, checksum };
+                let payload = out.claim_block(header)?;
                 if !is_in_place {
                     payload.copy_from_slice(&self.scratch[..payload_len]);
                 }
@@ -180,16 +179,6 @@ impl SpanEncoder {
             }
             start = end;
         }
-        out.store(&span[written..], position + written as u64)
+        out.store(kernel, &span[written..], position + written as u64)
     }
-}
-
-/// The first `len` bytes of `scratch`, which is replaced if it is shorter.
-pub(crate) fn grown(scratch: &mut Vec<u8>, len: usize) -> &mut [u8] {
-    if scratch.len() < len {
-        // The old bytes go first, so that both are never held at once.
-        *scratch = Vec::new();
-        *scratch = alloc::vec![0; len];
-    }
-    &mut scratch[..len]
 }

@@ -7,7 +7,7 @@
 
 use crc32fast::Hasher;
 
-use super::{Kernel, pass, rolled};
+use super::rolled;
 
 const IS_WASM: bool = cfg!(target_family = "wasm");
 
@@ -27,19 +27,10 @@ const PARTS: [usize; 6] = [0, 72, 145, 183, 211, 300];
 /// Below this length, the tail costs more than the folding saves.
 const MIN_FOLDED_LEN: usize = if IS_WASM { 3 } else { 10 } * RING_LEN;
 
-/// The CRC-32 of `bytes`, continued from `initial`.
+/// The CRC-32 of `bytes`, continued from `initial`, by `crc32fast`: with carry-less multiplication
+/// or the CPU's own instruction where it finds them, and otherwise with tables.
 #[inline]
-pub(crate) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
-    // Folding was measured to win on AVX2 and WebAssembly. Other CPUs keep the library's way.
-    if bytes.len() >= MIN_FOLDED_LEN && (IS_WASM || Kernel::default().name() == "avx2") {
-        by_folding(Kernel::default(), initial, bytes)
-    } else {
-        by_library(initial, bytes)
-    }
-}
-
-#[inline]
-fn by_library(initial: u32, bytes: &[u8]) -> u32 {
+pub(super) fn by_library(initial: u32, bytes: &[u8]) -> u32 {
     let mut hasher = Hasher::new_with_initial(initial);
     hasher.update(bytes);
     hasher.finalize()
@@ -48,33 +39,34 @@ fn by_library(initial: u32, bytes: &[u8]) -> u32 {
 #[repr(align(32))]
 struct Ring([u8; RING_LEN]);
 
-/// Folds `bytes`, which are at least [`RING_LEN`], into their tail, and takes the CRC of that.
-#[inline(never)]
-fn by_folding(kernel: Kernel, initial: u32, bytes: &[u8]) -> u32 {
+/// As [`by_library`], but a long input is first folded into its tail, with the caller's instructions.
+#[inline(always)]
+pub(super) fn by_folding(initial: u32, bytes: &[u8]) -> u32 {
+    if bytes.len() < MIN_FOLDED_LEN {
+        return by_library(initial, bytes);
+    }
     let (unaligned, bytes) = bytes.split_at(bytes.as_ptr().addr().wrapping_neg() % UNIT_LEN);
     let (initial, (rounds, rest)) = (by_library(initial, unaligned), bytes.as_chunks::<RING_LEN>());
     let Some((last, rounds)) = rounds.split_last() else { return by_library(initial, bytes) };
     // What the cleared bytes held. The first four reach only the start of the input.
     let mut ring = Ring([0; RING_LEN]);
     ring.0[..4].copy_from_slice(&(!initial).to_le_bytes());
-    pass!(kernel, fold_checksum, {
-        for round in rounds {
-            for part in PARTS[..rolled(PARTS.len())].windows(2) {
-                let (start, end) = (part[0] * UNIT_LEN, part[1] * UNIT_LEN);
-                let (front, after) = ring.0.split_at_mut(end);
-                let (before, sums) = front.split_at_mut(start);
-                let len = sums.len();
-                let tap = |tap: usize| match (start + tap).checked_sub(RING_LEN) {
-                    Some(wrapped) => &before[wrapped..][..len],
-                    None => &after[tap - len..][..len],
-                };
-                add_part(sums, &round[start..][..len], tap(TAPS[0]), tap(TAPS[1]), tap(TAPS[2]));
-            }
+    for round in rounds {
+        for part in PARTS[..rolled(PARTS.len())].windows(2) {
+            let (start, end) = (part[0] * UNIT_LEN, part[1] * UNIT_LEN);
+            let (front, after) = ring.0.split_at_mut(end);
+            let (before, sums) = front.split_at_mut(start);
+            let len = sums.len();
+            let tap = |tap: usize| match (start + tap).checked_sub(RING_LEN) {
+                Some(wrapped) => &before[wrapped..][..len],
+                None => &after[tap - len..][..len],
+            };
+            add_part(sums, &round[start..][..len], tap(TAPS[0]), tap(TAPS[1]), tap(TAPS[2]));
         }
-    });
+    }
     let mut tail = *last;
     for tap in [0, TAPS[0], TAPS[1], TAPS[2]] {
-        xor(kernel, &mut tail, &ring.0[tap..]);
+        tail.iter_mut().zip(&ring.0[tap..]).for_each(|(sum, byte)| *sum ^= byte);
     }
     by_library(by_library(!0, &tail), rest)
 }
@@ -83,31 +75,5 @@ fn by_folding(kernel: Kernel, initial: u32, bytes: &[u8]) -> u32 {
 fn add_part(sums: &mut [u8], bytes: &[u8], a: &[u8], b: &[u8], c: &[u8]) {
     for at in 0..sums.len() {
         sums[at] ^= bytes[at] ^ a[at] ^ b[at] ^ c[at];
-    }
-}
-
-#[inline(never)]
-fn xor(kernel: Kernel, sums: &mut [u8], bytes: &[u8]) {
-    pass!(kernel, fold_tail, sums.iter_mut().zip(bytes).for_each(|(sum, byte)| *sum ^= byte));
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn folding_keeps_the_crc() {
-        let bytes: alloc::vec::Vec<u8> =
-            (0..6 * RING_LEN as u32).map(|at| (at.wrapping_mul(at) >> 7 ^ at) as u8).collect();
-        for len in
-            (1..5).flat_map(|rounds| [0, 1, 777, RING_LEN - 1].map(|more| rounds * RING_LEN + more))
-        {
-            for (kernel, initial) in
-                Kernel::available().flat_map(|kernel| [(kernel, 0), (kernel, 0xDEAD_BEEF)])
-            {
-                let bytes = &bytes[len % 7..][..len];
-                assert_eq!(by_folding(kernel, initial, bytes), by_library(initial, bytes), "{len}");
-            }
-        }
     }
 }

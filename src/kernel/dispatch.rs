@@ -76,6 +76,11 @@ impl Kernel {
     }
 
     #[inline]
+    pub(crate) fn crc32(self, initial: u32, bytes: &[u8]) -> u32 {
+        route!(self.0, crc32(initial, bytes))
+    }
+
+    #[inline]
     pub(crate) fn mark_present(self, data: &[u8], present: &mut [bool; 256]) {
         route!(self.0, mark_present(data, present));
     }

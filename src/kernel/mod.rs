@@ -19,14 +19,12 @@ mod stride;
 mod tests;
 
 pub(crate) use back_ends::{once, pass};
-pub(crate) use checksum::crc32;
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
 pub(crate) use prefetch::{Sweep, Upcoming};
 pub(crate) use steps::{Step, reciprocal};
 pub(crate) use stride::{
-    MERGE_LEAD, MERGE_SLACK, Mask, PACKED_SLACK, STRIDE, Stride, StrideBuffer, Triple, Zeros,
-    triple_len,
+    MERGE_LEAD, MERGE_SLACK, Mask, PACKED_SLACK, STRIDE, Stride, Triple, Zeros, triple_len,
 };
 
 /// `len`, which the compiler cannot see. A loop of that many rounds stays a loop, where unrolling it

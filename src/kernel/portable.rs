@@ -2,6 +2,7 @@
 //!
 //! They stay out of line, or each call would carry a copy that most CPUs never run.
 
+use super::checksum;
 use super::prefetch::Upcoming;
 use super::stride::{
     MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut, packed_room,
@@ -11,6 +12,17 @@ use super::stride::{
 /// Whether the CPU can run this back end.
 pub(super) fn is_supported() -> bool {
     true
+}
+
+/// The CRC-32 of `bytes`, continued from `initial`.
+#[inline(never)]
+pub(super) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
+    // WebAssembly has no instruction for it, and folding is several times as fast as tables.
+    if cfg!(target_family = "wasm") {
+        checksum::by_folding(initial, bytes)
+    } else {
+        checksum::by_library(initial, bytes)
+    }
 }
 
 /// Sets `present[byte]` for every byte of `data`. It is fastest when few are not yet set.

@@ -1,6 +1,4 @@
-//! The unit that the kernels work in, and the buffers that hold it.
-
-use alloc::vec::Vec;
+//! The unit that the kernels work in.
 
 /// Symbols in one step of a kernel.
 pub(crate) const STRIDE: usize = 64;
@@ -54,26 +52,4 @@ pub(super) fn first<const N: usize>(bytes: &[u8]) -> &[u8; N] {
 #[inline(always)]
 pub(super) fn first_mut<const N: usize>(bytes: &mut [u8]) -> &mut [u8; N] {
     &mut bytes[..N].as_chunks_mut().0[0]
-}
-
-/// Scratch memory that starts on a cache line, so that no whole stride straddles two.
-#[derive(Default)]
-pub(crate) struct StrideBuffer(Vec<u8>);
-
-impl StrideBuffer {
-    /// Makes the buffer at least `len` bytes long. If it grows, its content is dropped.
-    #[inline]
-    pub(crate) fn reserve(&mut self, len: usize) {
-        if self.0.len() < len + STRIDE {
-            self.0 = Vec::new();
-            self.0 = alloc::vec![0; len + STRIDE];
-        }
-    }
-
-    /// The bytes that were reserved, and maybe more.
-    #[inline]
-    pub(crate) fn bytes(&mut self) -> &mut [u8] {
-        let skip = self.0.as_ptr().addr().wrapping_neg() % STRIDE;
-        self.0.get_mut(skip..).unwrap_or_default()
-    }
 }

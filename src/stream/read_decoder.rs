@@ -4,13 +4,12 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::vec::Vec;
 use std::{fmt, mem};
 
-use super::index::{Entry, Index};
+use super::index::{Index, Place};
 use super::source::Source;
 use crate::error::Error;
 use crate::frame::decoding::{Decoding, Step};
 use crate::frame::parser::Parser;
 use crate::options::DecodeOptions;
-use crate::symbols::Symbols;
 
 /// Reads a stream from an inner reader, and gives its plain bytes.
 ///
@@ -19,7 +18,8 @@ use crate::symbols::Symbols;
 /// [`bytes`](Read::bytes), which the standard library makes faster for that type alone.
 ///
 /// Damage is `InvalidData` and a cut is `UnexpectedEof`; the [`Error`] inside has the offset. The
-/// blocks before it have then been delivered, and every later call fails too. An error from the
+/// blocks before it have then been delivered, and every later call fails too, until
+/// [`skip_damaged_block`](Self::skip_damaged_block) or [`reset`](Self::reset). An error from the
 /// inner reader is passed on and loses nothing, so the read can be repeated, after `WouldBlock` for
 /// example.
 ///
@@ -97,10 +97,7 @@ impl<R: Read> Decoder<R> {
     fn append(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {
         let (start, fits) = (buf.len(), self.fetch(usize::MAX)?);
         let len = fits.unwrap_or(self.decoding.plain().len());
-        // A full block is seldom the last, and a new `Vec` would be moved for the next one.
-        let is_full = Symbols::DEFAULT_BLOCK_LENS.contains(&len);
-        let room = if buf.capacity() == 0 && is_full { 2 * len } else { len };
-        buf.try_reserve(room).map_err(|_| Error::OutOfMemory { len: start as u64 + len as u64 })?;
+        buf.try_reserve(len).map_err(|_| Error::OutOfMemory { len: start as u64 + len as u64 })?;
         buf.resize(start + len, 0);
         let filled = match fits {
             Some(_) => self.decoding.decode_into(&mut buf[start..]),
@@ -142,6 +139,15 @@ impl<R> Decoder<R> {
         self.decoding.reset();
         self.index = Index::new(Parser::new(self.decoding.options()));
         mem::replace(&mut self.source, Source::new(reader)).reader
+    }
+
+    /// Goes on after a block whose contents are damaged, and returns how many plain bytes are lost.
+    ///
+    /// It gives `None`, and changes nothing, if no read has failed or the failure cannot be passed:
+    /// a damaged header hides where the next block starts, and nothing follows a cut.
+    /// [Streams](crate::manual::streams#reading-past-damage) has an example.
+    pub fn skip_damaged_block(&mut self) -> Option<u64> {
+        self.decoding.skip_damaged_block()
     }
 
     /// Returns the inner reader, and drops what is buffered.
@@ -207,6 +213,10 @@ impl<R: Read> BufRead for Decoder<R> {
 /// A seek reads the block headers up to its target and remembers them, and the next read decodes
 /// only the block that holds the target. A seek past the end is allowed, and reads there give
 /// nothing. A seek that fails, on a damaged header for example, leaves the position as it was.
+///
+/// A block's checksum covers its position in its frame, but not that frame's place in the stream.
+/// So a seek across frames trusts the headers of those that it passes: see
+/// [Seeking](crate::manual::streams#seeking).
 impl<R: Read + Seek> Seek for Decoder<R> {
     fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
         self.decoding.check()?;
@@ -225,7 +235,7 @@ impl<R: Read + Seek> Seek for Decoder<R> {
         if target == self.decoding.plain_offset() || self.decoding.seek_in_buffer(target) {
             return Ok(target);
         }
-        let Entry { parser, header } = self.index.locate(&mut self.source, target)?;
+        let Place { parser, header } = self.index.locate(&mut self.source, target)?;
         self.source.move_to(parser.offset() + header.map_or(0, |header| header.len() as u64))?;
         self.decoding.restart(parser, header, target);
         Ok(target)

@@ -127,7 +127,7 @@ impl<W: Write> Decoder<W> {
 
 impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        if self.decoding.appetite(buf.len()) == 0 {
+        if self.decoding.input_wanted(buf.len()) == 0 {
             self.drain()?;
         }
         self.decoding.accept(buf).map_err(|error| self.fail(error))

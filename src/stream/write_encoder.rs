@@ -6,6 +6,7 @@ use std::{fmt, mem};
 use super::sink::{Sink, already_finished};
 use crate::frame::encoding::Encoding;
 use crate::options::EncodeOptions;
+use crate::symbols::Symbols;
 
 /// Compresses what is written to it into one frame, and passes that to an inner writer.
 ///
@@ -74,8 +75,41 @@ impl<W: Write> Encoder<W> {
     /// Those of [`try_finish`](Self::try_finish). The encoder then stays on the old writer.
     pub fn reset(&mut self, writer: W) -> io::Result<W> {
         self.try_finish()?;
+        Ok(self.abort_and_reset(writer))
+    }
+
+    /// As [`reset`](Self::reset), but leaves the old frame unfinished, as [`abort`](Self::abort) does.
+    pub fn abort_and_reset(&mut self, writer: W) -> W {
         self.encoding.reset();
-        Ok(mem::replace(self.get_mut(), writer))
+        mem::replace(self.get_mut(), writer)
+    }
+
+    /// Ends the block, and codes what follows in the same frame as if the options named `symbols`.
+    ///
+    /// Elements are counted from here, so one frame can hold a header and arrays of several types.
+    /// Like a flush, each call may add 11 bytes, but the inner writer is not flushed.
+    ///
+    /// # Errors
+    ///
+    /// `InvalidInput` if the symbols cannot have their width, or the inner writer's error. The
+    /// symbols then stay as they were.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut encoder = huffio::Encoder::new(Vec::new());
+    /// encoder.write_all(b"a header of any length")?;
+    /// encoder.set_symbols(huffio::Symbols::Numbers(4))?;
+    /// (0..10_000_u32).try_for_each(|count| encoder.write_all(&count.to_le_bytes()))?;
+    /// assert!(encoder.finish()?.len() < 100);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn set_symbols(&mut self, symbols: Symbols) -> io::Result<()> {
+        symbols.check()?;
+        self.encoding.flush();
+        self.drain()?;
+        self.encoding.set_symbols(symbols);
+        Ok(())
     }
 
     /// Writes the rest of the frame, flushes the inner writer and returns it.
@@ -85,7 +119,6 @@ impl<W: Write> Encoder<W> {
     /// Returns the inner writer's error, and drops the writer. To be able to try again, use
     /// [`try_finish`](Self::try_finish).
     pub fn finish(mut self) -> io::Result<W> {
-        self.encoding.finish_for_good();
         let result = self.try_finish();
         let writer = self.sink.take();
         result.map(|()| writer)

@@ -1,11 +1,12 @@
 //! Makes a task yield, so that an inner value that is always ready cannot starve the others.
 
+use std::pin::pin;
 use std::task::{Context, Poll};
 
 /// The bytes moved between two yields: two default blocks, a fraction of a millisecond.
 const BYTES_PER_TURN: usize = 512 << 10;
 
-/// What a step counts for, however few bytes it moves.
+/// What a step counts for, however few bytes it moves: about the bytes that are coded in its time.
 const MIN_STEP_COST: usize = 256;
 
 /// The work done since the last yield.
@@ -18,12 +19,12 @@ impl Budget {
     }
 
     /// Yields once if the turn is used up.
-    pub(super) fn poll_proceed(&mut self, cx: &Context<'_>) -> Poll<()> {
+    pub(super) fn poll_proceed(&mut self, cx: &mut Context<'_>) -> Poll<()> {
         if self.0 < BYTES_PER_TURN {
             return Poll::Ready(());
         }
         self.0 = 0;
-        cx.waker().wake_by_ref();
-        Poll::Pending
+        // A task that wakes itself runs again at once. This wakes it after timers and sockets.
+        pin!(tokio::task::yield_now()).poll(cx)
     }
 }

@@ -1,5 +1,6 @@
 //! The encoder that wraps an `AsyncWrite`.
 
+use std::future::poll_fn;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use std::{fmt, io, mem};
@@ -14,8 +15,8 @@ use crate::stream::sink::{already_finished, write_zero};
 pin_project_lite::pin_project! {
     /// Compresses what is written to it into one frame, and passes that to an inner writer.
     ///
-    /// Call `shutdown` at the end: it finishes the frame, and shuts the inner writer down. A drop
-    /// never finishes it, so the reader of a cancelled task's stream gets `UnexpectedEof`.
+    /// Call `shutdown` at the end: it finishes the frame, flushes the inner writer and shuts it
+    /// down. A drop never finishes it, so the reader of a cancelled task's stream gets `UnexpectedEof`.
     ///
     /// Writes are buffered, and their sizes do not affect the output. `flush` ends the block early
     /// and flushes the inner writer: all that was written can then be decoded. A call that fails
@@ -25,6 +26,8 @@ pin_project_lite::pin_project! {
         writer: W,
         encoding: Encoding,
         budget: Budget,
+        // Whether the inner writer has been flushed after the end mark. It may then be shut down.
+        is_complete: bool,
     }
 }
 
@@ -37,7 +40,28 @@ impl<W: AsyncWrite> Encoder<W> {
     /// Makes an encoder. If the options name a symbol width that is not valid, every use of it
     /// fails with `InvalidInput`.
     pub fn with_options(writer: W, options: EncodeOptions) -> Self {
-        Self { writer, encoding: Encoding::new(options.threads(1)), budget: Budget::default() }
+        let encoding = Encoding::new(options.threads(1));
+        Self { writer, encoding, budget: Budget::default(), is_complete: false }
+    }
+
+    /// Writes the rest of the frame and flushes the inner writer, but does not shut that down.
+    /// Any later `write` fails, until [`reset`](Self::reset).
+    ///
+    /// # Errors
+    ///
+    /// Returns the inner writer's error. Another call goes on from where this one stopped.
+    pub async fn try_finish(&mut self) -> io::Result<()>
+    where
+        W: Unpin,
+    {
+        poll_fn(|cx| Pin::new(&mut *self).poll_finish(cx)).await
+    }
+
+    fn poll_finish(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.as_mut().project().encoding.finish();
+        ready!(self.as_mut().poll_flush(cx))?;
+        *self.project().is_complete = true;
+        Poll::Ready(Ok(()))
     }
 
     /// Passes on all output that is due.
@@ -80,10 +104,12 @@ impl<W> Encoder<W> {
 
     /// Starts a new frame on `writer`, and returns the old writer.
     ///
-    /// The options and the memory are kept, and the totals go back to 0. Before `shutdown`, this
-    /// drops what is buffered and leaves the old frame unfinished.
+    /// The options and the memory are kept, and the totals go back to 0. Unlike the `reset` of
+    /// [`crate::Encoder`], this cannot wait, so it drops what is buffered and leaves the old frame
+    /// unfinished. To finish it, call [`try_finish`](Self::try_finish) or `shutdown` first.
     pub fn reset(&mut self, writer: W) -> W {
         self.encoding.reset();
+        self.is_complete = false;
         mem::replace(&mut self.writer, writer)
     }
 
@@ -122,8 +148,9 @@ impl<W: AsyncWrite> AsyncWrite for Encoder<W> {
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.as_mut().project().encoding.finish();
-        ready!(self.as_mut().poll_drain(cx))?;
+        if !self.is_complete {
+            ready!(self.as_mut().poll_finish(cx))?;
+        }
         self.get_pin_mut().poll_shutdown(cx)
     }
 }

@@ -2,10 +2,10 @@
 
 mod books;
 mod corpus;
-#[allow(dead_code, reason = "the stream tests use more of it")]
-#[path = "../streams/data.rs"]
-mod data;
+mod digests;
 mod raw;
 mod round_trip;
 mod sizes;
 mod support;
+
+use test_support::data;

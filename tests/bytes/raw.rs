@@ -64,6 +64,15 @@ fn a_book_shrinks_the_shortest_pieces() {
 }
 
 #[test]
+fn one_value_takes_three_bytes_under_any_book() {
+    for book in [text_book(), huffio::CodeBook::train([[0; 999]])] {
+        for len in [30, 135, 136, 512, 1023, 2047, 2048, 70_000] {
+            assert_eq!(round_trip(&vec![0; len], &under(&book)).len(), 3, "{len} bytes");
+        }
+    }
+}
+
+#[test]
 fn a_block_holds_4_mib_and_no_more() {
     let mut plain = text(4096 * KIB, 1);
     let block = round_trip(&plain, &under(&text_book()));

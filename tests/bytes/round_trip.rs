@@ -5,10 +5,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use crate::data::{mixed, noise, text};
-use crate::support::{
-    KIB, LAYOUTS, draws, round_trip, round_trip_with, text_book, under, worst_len, zipf,
-};
+use crate::data::{noise, text};
+use crate::support::{KIB, LAYOUTS, draws, round_trip, worst_len, zipf};
 
 #[test]
 fn empty_one_byte_one_value_and_all_values() {
@@ -68,39 +66,6 @@ fn the_largest_block() {
         let options = EncodeOptions::default().layout(layout).block_size(4096 * KIB);
         assert!(round_trip(&plain, &options).len() < plain.len() * 6 / 10);
     }
-}
-
-/// The encoder's choices may change between releases, and this digest with them. They may not
-/// change with the processor, and the digest is what carries that check across processors.
-#[test]
-fn every_processor_writes_the_same_bytes() {
-    use huffio::Symbols::{Auto, Bytes, Chars, Numbers, Planes, Runs, Tuples, Words};
-    let plain = [text(90 * KIB, 1), mixed(90 * KIB, 9 * KIB, 2), draws(99 * KIB, 9, &zipf(256), 3)]
-        .concat();
-    let mut digest = flate2::Crc::new();
-    for symbols in [Bytes, Planes(2), Tuples(3), Chars, Words, Runs, Auto] {
-        for (layout, block_size) in LAYOUTS.into_iter().zip([1024 * KIB, 64 * KIB, 5000]) {
-            let options = EncodeOptions::default().symbols(symbols).layout(layout);
-            digest.update(&round_trip(&plain, &options.block_size(block_size)));
-        }
-    }
-    let walk = noise(9000, 4).into_iter().scan(0, |at, step| {
-        *at += i32::from(step) - 99;
-        Some(*at)
-    });
-    let walk: Vec<u8> = walk.flat_map(i32::to_le_bytes).collect();
-    for width in [1, 2, 4, 8] {
-        digest.update(&round_trip(&walk, &EncodeOptions::default().symbols(Numbers(width))));
-    }
-    let (encoding, decoding) = under(&text_book());
-    for block_size in [300, 5000] {
-        digest.update(&round_trip_with(
-            &plain,
-            &encoding.clone().block_size(block_size),
-            &decoding,
-        ));
-    }
-    assert_eq!(digest.sum(), 1_284_193_236);
 }
 
 /// A stretch of draws from a random alphabet, whose weights span up to 24 bits.

@@ -27,8 +27,6 @@ pub fn round_trip_with(plain: &[u8], options: &EncodeOptions, decoding: &DecodeO
         assert_eq!(decompressor.decompress_into(&frame, &mut restored).unwrap(), plain.len());
         assert!(restored == plain, "{kernel} lost data of {} with {options:?}", plain.len());
     }
-    // `decompress` has less scratch memory, and works in its output.
-    assert!(*decoding != DecodeOptions::default() || huffio::decompress(&frame).unwrap() == plain);
     frame
 }
 

@@ -5,10 +5,13 @@ use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::task::{Context, Poll, Wake, Waker};
+use std::time::Duration;
 
 use huffio::tokio::{Decoder, Encoder};
 use huffio::{EncodeOptions, Error, Symbols};
-use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf, duplex};
+use tokio::io::{
+    AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf, duplex,
+};
 use tokio::net::{TcpListener, TcpStream};
 
 use crate::books::{other_book, with_book};
@@ -16,7 +19,7 @@ use crate::data::{mixed, text};
 use crate::support::*;
 
 fn block_on<T>(future: impl Future<Output = T>) -> T {
-    tokio::runtime::Builder::new_current_thread().enable_io().build().unwrap().block_on(future)
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(future)
 }
 
 /// Polls once, and cancels the future if it is pending.
@@ -211,6 +214,98 @@ fn a_reset_before_shutdown_leaves_a_cut_and_a_clean_start() {
         assert!(matches!(inner(decoder.read_u8().await.unwrap_err()), Error::Truncated { .. }));
         decoder.reset(encoder.get_ref());
         assert_eq!(decoder.fill_buf().await.unwrap(), b"kept");
+    });
+}
+
+/// Notes each flush and shutdown. It makes each wait once, and a flush can fail.
+#[derive(Default)]
+struct Recorder {
+    calls: Vec<&'static str>,
+    is_full: bool,
+}
+
+impl Recorder {
+    fn poll_call(&mut self, name: &'static str, cx: &Context<'_>) -> Poll<io::Result<()>> {
+        self.calls.push(name);
+        cx.waker().wake_by_ref();
+        match (self.calls.len() % 2, self.is_full) {
+            (1, _) => Poll::Pending,
+            (_, true) if name == "flush" => Poll::Ready(Err(ErrorKind::StorageFull.into())),
+            _ => Poll::Ready(Ok(())),
+        }
+    }
+}
+
+impl AsyncWrite for Recorder {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+        buf: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        Poll::Ready(Ok(buf.len()))
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.poll_call("flush", cx)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.poll_call("shutdown", cx)
+    }
+}
+
+#[test]
+fn shutdown_flushes_first_and_reports_what_that_finds() {
+    block_on(async {
+        let mut encoder = Encoder::new(Recorder::default());
+        encoder.shutdown().await.unwrap();
+        let calls = encoder.reset(Recorder { is_full: true, ..Recorder::default() }).calls;
+        assert_eq!(calls, ["flush", "flush", "shutdown", "shutdown"]);
+        assert_eq!(encoder.shutdown().await.unwrap_err().kind(), ErrorKind::StorageFull);
+    });
+}
+
+#[test]
+fn a_frame_can_be_finished_on_a_writer_that_stays_open() {
+    block_on(async {
+        let mut encoder = Encoder::new(Recorder::default());
+        encoder.write_all(b"kept").await.unwrap();
+        encoder.try_finish().await.unwrap();
+        assert_eq!(encoder.total_out(), huffio::compress(b"kept").len() as u64);
+        assert_eq!(encoder.reset(Recorder::default()).calls, ["flush", "flush"]);
+    });
+}
+
+#[test]
+fn the_loop_of_the_docs_gives_the_bytes_of_the_slice_call_though_its_reader_waits() {
+    let (plain, options) = (text(90 * KIB, 6), EncodeOptions::default().symbols(Symbols::Words));
+    block_on(async {
+        let ((mut near, mut far), sent) = (duplex(8 * KIB), plain.clone());
+        tokio::spawn(async move { near.write_all(&sent).await.unwrap() });
+        let mut encoder = Encoder::with_options(Vec::new(), options.clone());
+        let mut piece = vec![0; 64 * KIB];
+        while let len @ 1.. = far.read(&mut piece).await.unwrap() {
+            encoder.write_all(&piece[..len]).await.unwrap();
+        }
+        encoder.shutdown().await.unwrap();
+        assert!(encoder.into_inner() == compress(&plain, &options));
+    });
+}
+
+#[test]
+fn a_timer_that_is_due_fires_within_a_few_blocks() {
+    block_on(async {
+        let timer = tokio::spawn(tokio::time::sleep(Duration::from_millis(20)));
+        tokio::task::yield_now().await;
+        std::thread::sleep(Duration::from_millis(25));
+        let writer = tokio::spawn(async move {
+            let mut encoder = Encoder::new(tokio::io::sink());
+            while !timer.is_finished() {
+                encoder.write_all(&[7; 64 * KIB]).await.unwrap();
+            }
+            encoder.total_in()
+        });
+        assert!(writer.await.unwrap() <= 2 * MIB as u64);
     });
 }
 

@@ -16,7 +16,7 @@ fn assert_unfinished(written: &[u8]) {
 
 #[test]
 fn dropping_a_boxed_adapter_finishes_it() {
-    let plain = text(THREADS_DELAY + 600 * KIB, 1);
+    let plain = text(WARM_UP_LEN + 600 * KIB, 1);
     for count in [1, 2] {
         let (mut frame, mut restored) = (Vec::new(), Vec::new());
         let options = EncodeOptions::default().threads(count);

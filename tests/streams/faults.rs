@@ -45,7 +45,7 @@ fn a_fault_at_any_offset_loses_and_doubles_nothing() {
 
 #[test]
 fn faults_all_through_a_long_stream() {
-    let plain = mixed(THREADS_DELAY + 1500 * KIB, 50 * KIB, 2);
+    let plain = mixed(WARM_UP_LEN + 1500 * KIB, 50 * KIB, 2);
     let mut rng = Rng(3);
     for (count, faults, len) in [(1, 200, 8 * KIB), (1, 9, MIB), (2, 200, MIB), (3, 9, 8 * KIB)] {
         let faults: Vec<_> = (0..faults).map(|_| rng.below(plain.len())).collect();

@@ -9,7 +9,7 @@ use crate::data::text;
 use crate::support::*;
 
 /// Message lengths below, at and above a block.
-const LENS: [usize; 6] = [1, THREADS_DELAY, 700, 900 * KIB, 256 * KIB, 5];
+const LENS: [usize; 6] = [1, WARM_UP_LEN, 700, 900 * KIB, 256 * KIB, 5];
 
 #[test]
 fn flush_reaches_through_both_writers() {

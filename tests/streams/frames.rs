@@ -33,7 +33,7 @@ fn other_trailing_bytes_are_an_error_that_says_so() {
 #[test]
 fn single_frame_leaves_the_bytes_after_the_frame() {
     let other = huffio::compress(b"another frame");
-    for (len, count) in [(0, 1), (1000, 1), (300 * KIB, 1), (THREADS_DELAY + 300 * KIB, 2)] {
+    for (len, count) in [(0, 1), (1000, 1), (300 * KIB, 1), (WARM_UP_LEN + 300 * KIB, 2)] {
         let options = threads(count).single_frame(true);
         let plain = text(len, 3);
         let frame = compress(&plain, &blocks_of(4 * KIB));

@@ -7,7 +7,7 @@ use crate::support::*;
 
 #[test]
 fn max_output_accepts_n_bytes_and_refuses_one_more() {
-    for (len, count) in [(1, 1), (4096, 1), (400_000, 1), (THREADS_DELAY + 400_000, 3)] {
+    for (len, count) in [(1, 1), (4096, 1), (400_000, 1), (WARM_UP_LEN + 400_000, 3)] {
         let plain = text(len, 1);
         let frame = compress(&plain, &blocks_of(4096));
         let outcome = decode_every_way(&frame, &threads(count).max_output(len as u64));
@@ -48,4 +48,13 @@ fn max_output_bounds_the_work_on_a_cut_stream_that_states_much() {
     let error = Decompressor::new(threads(1).max_output(1 << 30)).decompress(&stream).unwrap_err();
     assert!(matches!(error, Error::OutputLimit { .. }), "{error}");
     assert!(matches!(huffio::decompressed_len(&stream), Err(Error::Truncated { .. })));
+}
+
+#[test]
+#[ignore = "long"]
+fn two_gib_of_zeros_take_the_6665_bytes_that_the_docs_warn_of() {
+    let mut encoder = huffio::Encoder::with_options(Vec::new(), blocks_of(4 * MIB));
+    let zeros = vec![0; 4 * MIB];
+    (0..512).for_each(|_| std::io::Write::write_all(&mut encoder, &zeros).unwrap());
+    assert_eq!(encoder.finish().unwrap().len(), 6665);
 }

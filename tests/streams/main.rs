@@ -7,7 +7,6 @@ mod asynchronous;
 mod books;
 mod corpus;
 mod damage;
-mod data;
 mod ending;
 mod faults;
 mod flow;
@@ -23,3 +22,5 @@ mod seek;
 mod slices;
 mod support;
 mod threads;
+
+use test_support::data;

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use huffio::{Decoder, Encoder, read, write};
+use huffio::{Decoder, Decompressor, EncodeOptions, Encoder, Symbols, read, write};
 
 use crate::data::text;
 use crate::support::*;
@@ -38,6 +38,47 @@ fn an_encoder_finishes_its_frame_and_starts_another() {
         encoder.try_finish().unwrap();
         assert_eq!(encoder.total_out(), 5);
         assert_eq!(encoder.reset(Vec::new()).unwrap(), huffio::compress(b""));
+    }
+}
+
+#[test]
+fn an_encoder_can_leave_its_frame_unfinished_and_start_another() {
+    for (count, [(old_plain, _), (plain, frame)]) in cases() {
+        let mut encoder = Encoder::with_options(Vec::new(), blocks_of(9000).threads(count));
+        encoder.write_all(&old_plain).unwrap();
+        let cut = encoder.abort_and_reset(Vec::new());
+        assert!(matches!(huffio::decompress(&cut), Err(huffio::Error::Truncated { .. })));
+        encoder.write_all(&plain).unwrap();
+        assert!(encoder.finish().unwrap() == frame);
+    }
+}
+
+#[test]
+fn each_part_of_a_frame_is_coded_as_alone_under_its_own_symbols() {
+    let counter: Vec<u8> = (0..400_000_u32).flat_map(|at| (at * 77).to_le_bytes()).collect();
+    let parts = [
+        (Symbols::Bytes, text(1001, 1)),
+        (Symbols::Numbers(4), counter),
+        (Symbols::Planes(2), vec![]),
+        (Symbols::Words, text(300 * KIB, 2)),
+    ];
+    let payloads_len = |(symbols, plain): &(Symbols, Vec<u8>)| {
+        let frame = compress(plain, &EncodeOptions::default().symbols(*symbols));
+        frame.len() - huffio::compress(b"").len() - (plain.len() + 1).ilog2().div_ceil(8) as usize
+    };
+    for count in [1, 3] {
+        let mut encoder =
+            Encoder::with_options(Vec::new(), EncodeOptions::default().threads(count));
+        for (symbols, plain) in &parts {
+            encoder.set_symbols(*symbols).unwrap();
+            let refused = encoder.set_symbols(Symbols::Numbers(3)).unwrap_err();
+            assert_eq!(refused.kind(), ErrorKind::InvalidInput);
+            write_in_pieces(&mut encoder, plain, 7777);
+        }
+        let frame = encoder.finish().unwrap();
+        assert_eq!(frame.len(), 8 + parts.iter().map(payloads_len).sum::<usize>());
+        let whole = Decompressor::new(threads(1).single_frame(true)).decompress(&frame).unwrap();
+        assert!(whole.iter().eq(parts.iter().flat_map(|(_, plain)| plain)));
     }
 }
 

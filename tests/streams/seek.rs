@@ -64,7 +64,7 @@ fn random_seeks_match_a_cursor_across_frames() {
             };
             let kind = |error: io::Error| error.kind();
             assert_eq!(decoder.seek(from).map_err(kind), model.seek(from).map_err(kind));
-            let read_len = [0, 1, 100, 3000, 9000, 99_000, THREADS_DELAY + 300 * KIB][rng.below(7)];
+            let read_len = [0, 1, 100, 3000, 9000, 99_000, WARM_UP_LEN + 300 * KIB][rng.below(7)];
             assert!(read_up_to(&mut decoder, read_len) == read_up_to(&mut model, read_len));
             assert_eq!(decoder.stream_position().unwrap(), model.position());
         }
@@ -128,10 +128,71 @@ fn a_block_out_of_place_is_caught_after_a_seek() {
 }
 
 #[test]
+fn reading_past_damage_reads_each_byte_once() {
+    let plain = text(2000 * 300, 3);
+    let mut frame = compress_flushed(plain.chunks(300), &EncodeOptions::default());
+    for block in blocks(&frame).iter().step_by(10) {
+        frame[block.bytes.start + block.header_len - 1] ^= 1;
+    }
+    let sound = plain.chunks(3000).flat_map(|ten| &ten[300..]);
+    for count in [1, 2] {
+        let (mut decoder, mut saved) =
+            (Decoder::with_options(Tally::new(&frame), threads(count)), Vec::new());
+        assert_eq!(decoder.skip_damaged_block(), None);
+        while decoder.read_to_end(&mut saved).is_err() {
+            assert_eq!((decoder.total_out() % 3000, decoder.skip_damaged_block()), (0, Some(300)));
+        }
+        assert!(saved.iter().eq(sound.clone()));
+        assert!(decoder.get_ref().reads.iter().all(|&count| count == 1));
+
+        decoder.seek(SeekFrom::Start(3100)).unwrap();
+        assert!(decoder.read(&mut [0]).is_err());
+        assert_eq!(decoder.skip_damaged_block(), Some(200));
+        assert_eq!(read_up_to(&mut decoder, 9), plain[3300..][..9]);
+    }
+}
+
+#[test]
+fn a_damaged_header_or_a_cut_cannot_be_skipped() {
+    let frame = compress_flushed(text(900, 3).chunks(300), &EncodeOptions::default());
+    let mut bad_tag = frame.clone();
+    bad_tag[blocks(&frame)[1].bytes.start] = 0;
+    for stream in [&bad_tag[..], &frame[..frame.len() - 20]] {
+        let mut decoder = Decoder::new(stream);
+        let error = decoder.read_to_end(&mut Vec::new()).unwrap_err();
+        assert_eq!(decoder.skip_damaged_block(), None);
+        assert_eq!(decoder.read(&mut [0]).unwrap_err().to_string(), error.to_string());
+    }
+}
+
+/// The ways that the manual gives, where a seek across frames could trust a damaged header.
+#[test]
+fn no_flipped_bit_misleads_a_seek_within_a_frame_or_a_read_across_frames() {
+    let plain: Vec<u8> = (0..4 * 329).map(|at| (at / 329 * 2 + at % 2) as u8).collect();
+    let one_frame = compress_flushed(plain.chunks(329), &EncodeOptions::default());
+    let frames: Vec<u8> = plain.chunks(329).flat_map(huffio::compress).collect();
+    for (stream, seeks) in [(one_frame, true), (frames, false)] {
+        for bit in 0..8 * stream.len() {
+            let mut damaged = stream.clone();
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            let (mut decoder, mut piece) = (Decoder::new(Cursor::new(damaged)), [0; 329]);
+            let moved = if seeks {
+                decoder.seek(SeekFrom::Start(329))
+            } else {
+                io::copy(&mut decoder.by_ref().take(329), &mut io::sink())
+            };
+            if moved.and_then(|_| decoder.read_exact(&mut piece)).is_ok() {
+                assert_eq!(piece, plain[329..][..329], "bit {bit}");
+            }
+        }
+    }
+}
+
+#[test]
 fn damage_that_threads_find_ahead_is_forgotten_by_a_seek() {
-    let plain = text(THREADS_DELAY + MIB, 7);
+    let plain = text(WARM_UP_LEN + MIB, 7);
     let mut frame = compress_flushed(plain.chunks(16 * KIB), &EncodeOptions::default());
-    let block = &blocks(&frame)[THREADS_DELAY / (16 * KIB) + 20];
+    let block = &blocks(&frame)[WARM_UP_LEN / (16 * KIB) + 20];
     frame[block.bytes.start + block.header_len - 1] ^= 1;
     let mut decoder = Decoder::with_options(Cursor::new(frame), threads(2));
     assert!(read_up_to(&mut decoder, block.plain.start) == plain[..block.plain.start]);

@@ -11,8 +11,8 @@ use huffio::{
 pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
 
-/// The plain bytes that a stream decoder decodes alone, before its threads join in.
-pub const THREADS_DELAY: usize = 512 * KIB;
+/// Enough plain bytes for a stream decoder to read so far ahead that its threads find work.
+pub const WARM_UP_LEN: usize = 512 * KIB;
 
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 

@@ -32,7 +32,7 @@ fn the_bytes_are_the_same_for_every_way_to_cut_symbols() {
 
 #[test]
 fn the_first_error_is_reported_after_the_blocks_before_it() {
-    let plain = mixed(THREADS_DELAY + MIB, 20 * KIB, 3);
+    let plain = mixed(WARM_UP_LEN + MIB, 20 * KIB, 3);
     let frame = compress(&plain, &blocks_of(32 * KIB));
     let blocks = blocks(&frame);
     for first in (0..blocks.len()).step_by(5) {
@@ -66,7 +66,7 @@ fn an_error_that_is_found_late_still_comes_first() {
 
 #[test]
 fn a_large_read_takes_several_blocks_and_stops_at_damage() {
-    let plain = text(THREADS_DELAY + 3 * MIB, 6);
+    let plain = text(WARM_UP_LEN + 3 * MIB, 6);
     let mut frame = compress(&plain, &blocks_of(100 * KIB));
     for len in [512 * KIB, MIB + 1, 16 * MIB] {
         assert!(read_in_pieces(Decoder::with_options(&frame[..], threads(2)), len) == plain);

@@ -65,8 +65,10 @@ impl Fit {
     /// Whether the book is near the best for `data`, which it took to `coded_len` bytes.
     #[inline(always)]
     pub(in crate::bytes) fn is_good(&self, data: &[u8], coded_len: usize) -> bool {
-        if self.samples == 0 {
-            return data.iter().any(|&byte| byte != data[0]);
+        // One value takes a byte in all, however well the book suits it.
+        let is_constant = data.iter().all(|&byte| byte == data[0]);
+        if is_constant || self.samples == 0 {
+            return !is_constant;
         }
         let allowance = (self.entropy / TOLERANCE).max(NOISE_BITS * self.samples.isqrt());
         // A sample that misjudged the size has probably misjudged the entropy too.

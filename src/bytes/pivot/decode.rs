@@ -34,9 +34,6 @@ pub(in crate::bytes) fn level_room(len: usize) -> usize {
 }
 
 /// Decodes `len` symbols to the front of `out`, and may overwrite the bytes after them.
-///
-/// The levels take turns in two buffers. If the scratch memory holds only one, the other is a part
-/// of `out`: the chunk's own, and so much around it as the padding needs.
 pub(in crate::bytes) fn decode(
     decoder: &mut ByteDecoder,
     code: &ByteCode,
@@ -47,12 +44,8 @@ pub(in crate::bytes) fn decode(
 ) -> Result<(), Damage> {
     let ByteDecoder { kernel, ref mut scratch, ref mut sweep, .. } = *decoder;
     let room = level_room(len);
-    if out.len() < room {
-        scratch.reserve(2 * room);
-    }
     pass!(kernel, walk_tree_up, {
-        let (odd, spare) = scratch.bytes().split_at_mut(room);
-        let borrows = spare.len() < room;
+        let (odd, spare) = scratch.take_aligned(2 * room).split_at_mut(room);
         let mut places = [Place::default(); MAX_NODES];
         let mut tail = [0; 2 * TAIL_LEN];
         match src.last_chunk::<TAIL_LEN>() {
@@ -66,13 +59,6 @@ pub(in crate::bytes) fn decode(
             let data_len = place_nodes(kernel, tree, data, count, &mut places)?;
             (*src, tail) = (&src[data_len..], &tail[data_len.saturating_sub(data.tail_at)..]);
 
-            // What was decoded before the chunk, and is borrowed, waits in the spare memory.
-            let even_at = if borrows { start.min(out.len() - level_room(count)) } else { start };
-            let lent = even_at..start;
-            if !lent.is_empty() {
-                spare[..lent.len()].copy_from_slice(&out[lent.clone()]);
-            }
-
             // The nodes below the root fetch this chunk's output, and the root the next one's input.
             let chunk = Chunk { kernel, code, tree, places: &places, data };
             sweep.note_output(&out[start..]);
@@ -80,12 +66,10 @@ pub(in crate::bytes) fn decode(
             let is_in_place = out.len() - start >= count.next_multiple_of(STRIDE);
             for (index, node) in tree.nodes().iter().enumerate().rev() {
                 let slot = usize::from(places[index].slot);
-                let (dst, below) = match (node.depth % 2, borrows) {
+                let (dst, below) = match node.depth % 2 {
                     _ if index == 0 && is_in_place => (&mut out[start..], &*odd),
-                    (0, false) => (&mut spare[slot..], &*odd),
-                    (0, true) => (&mut out[even_at + slot..], &*odd),
-                    (_, false) => (&mut odd[slot..], &*spare),
-                    (_, true) => (&mut odd[slot..], &out[even_at..]),
+                    0 => (&mut spare[slot..], &*odd),
+                    _ => (&mut odd[slot..], &*spare),
                 };
                 if index == 0 {
                     upcoming = sweep.upcoming(src);
@@ -96,22 +80,12 @@ pub(in crate::bytes) fn decode(
                     upcoming = upcoming.after(strides);
                 }
             }
-            match (is_in_place, borrows) {
-                (true, _) => {}
-                (false, false) => out[start..][..count].copy_from_slice(&spare[STRIDE..][..count]),
-                (false, true) => out.copy_within(even_at + STRIDE..even_at + STRIDE + count, start),
-            }
-            if !lent.is_empty() {
-                out[lent.clone()].copy_from_slice(&spare[..lent.len()]);
+            if !is_in_place {
+                out[start..][..count].copy_from_slice(&spare[STRIDE..][..count]);
             }
         }
         Ok(())
     })
-}
-
-/// The least scratch memory for segments of up to `len` symbols, if they borrow from the output.
-pub(in crate::bytes) fn least_room(len: usize) -> usize {
-    (2 * level_room(len)).min(level_room(CHUNK_LEN) + LEVEL_PADDING)
 }
 
 /// The input from the start of a chunk on.

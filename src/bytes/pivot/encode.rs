@@ -3,6 +3,7 @@
 use super::tree::{CHUNK_LEN, MAX_LEVEL_NODES, MAX_NODES, Shape, Tree};
 use crate::bytes::code::ByteCode;
 use crate::kernel::{Kernel, Mask, STRIDE, pass};
+use crate::scratch::Scratch;
 
 /// A tree, with its symbols numbered from left to right. A branch then needs one comparison.
 pub(in crate::bytes) struct Ranks {
@@ -54,14 +55,14 @@ pub(in crate::bytes) fn encode_room(len: usize) -> usize {
 pub(in crate::bytes) fn encode(
     kernel: Kernel,
     ranks: &Ranks,
-    scratch: &mut [u8],
+    scratch: &mut Scratch,
     data: &[u8],
     out: &mut [u8],
     room: usize,
 ) -> Option<usize> {
     pass!(kernel, walk_tree_down, {
         let level_len = encode_room(data.len()) / 2;
-        let (even, odd) = scratch[..2 * level_len].split_at_mut(level_len);
+        let (even, odd) = scratch.take_aligned(2 * level_len).split_at_mut(level_len);
         let mut len = 0;
         for chunk in data.chunks(CHUNK_LEN) {
             let (root, (strides, rest)) = (even.as_chunks_mut().0, chunk.as_chunks());

@@ -5,6 +5,7 @@ use core::arch::x86_64::*;
 use super::avx2::prefetch;
 use super::transpose::{to_elements, to_planes};
 use crate::kernel::portable;
+pub(in crate::kernel) use crate::kernel::portable::crc32;
 use crate::kernel::prefetch::Upcoming;
 use crate::kernel::stride::{
     MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut, packed_room,

@@ -103,6 +103,24 @@ fn the_portable_kernel_comes_last_and_the_default_first() {
     }
 }
 
+fn naive_crc32(initial: u32, bytes: &[u8]) -> u32 {
+    let shift = |crc: u32, _| crc >> 1 ^ if crc & 1 == 1 { 0xEDB8_8320 } else { 0 };
+    !bytes.iter().fold(!initial, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift))
+}
+
+#[test]
+fn crc32_takes_any_length_and_alignment() {
+    let (bytes, long) = (noise(116_000, 1), [28_800, 30_001, 96_000, 96_031, 105_599, 115_977]);
+    for len in (0..600).chain(long) {
+        let (bytes, initial) = (&bytes[..len], (len as u32).wrapping_mul(0x9E37_79B9));
+        let expected = naive_crc32(initial, bytes);
+        for (kernel, edge) in kernels().flat_map(|kernel| EDGES.map(|edge| (kernel, edge))) {
+            let crc = kernel.crc32(initial, &Fenced::copy_of(bytes, edge));
+            assert_eq!(crc, expected, "{kernel}, {len} bytes");
+        }
+    }
+}
+
 #[test]
 fn mark_present_finds_a_lone_value_anywhere() {
     for kernel in kernels() {

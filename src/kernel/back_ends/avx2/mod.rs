@@ -11,6 +11,7 @@ pub(in crate::kernel) use decode::{count_ones, join_triples, merge, unpack};
 pub(in crate::kernel) use encode::{compare, mark_present, pack, partition, translate};
 pub(in crate::kernel) use planes::{interleave, split};
 
+use crate::kernel::checksum;
 use crate::kernel::prefetch::Upcoming;
 
 #[inline]
@@ -63,6 +64,11 @@ pub(super) fn prefetch(upcoming: Upcoming, index: usize) {
 
 pub(super) fn is_supported() -> bool {
     cpu_has!("avx2", "bmi1", "bmi2", "lzcnt", "movbe", "popcnt")
+}
+
+#[target_feature(enable = "avx2")]
+pub(in crate::kernel) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
+    checksum::by_folding(initial, bytes)
 }
 
 /// Packing and interleaving work within each half of a register. This undoes that, or prepares for it.

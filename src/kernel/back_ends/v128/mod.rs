@@ -18,6 +18,8 @@ macro_rules! operations {
         use $crate::kernel::prefetch::Upcoming;
         use $crate::kernel::stride::{Mask, Stride, TripleStride, Zeros};
 
+        pub(in crate::kernel) use $crate::kernel::portable::crc32;
+
         #[inline(never)]
         #[target_feature(enable = $features)]
         pub(in crate::kernel) fn mark_present(data: &[u8], present: &mut [bool; 256]) {

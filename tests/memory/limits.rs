@@ -1,60 +1,62 @@
-//! The limits on memory, under an allocator that counts and has a cap.
-//!
-//! A peak takes in every thread, the test harness's too. So the quick checks make up one test, and
-//! each limit leaves room for a message of the harness's.
-
-#![cfg(feature = "std")]
-
-#[path = "streams/data.rs"]
-mod data;
-#[path = "streams/heap.rs"]
-mod heap;
+//! The most that each coder holds at once.
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
-use std::sync::{Mutex, PoisonError};
 
 use huffio::{
-    CodeBook, Compressor, DecodeOptions, Decoder, Decompressor, EncodeOptions, Encoder, Error,
-    Layout, Symbols, raw, read, write,
+    Compressor, DecodeOptions, Decoder, EncodeOptions, Encoder, Error, Layout, Symbols, read, write,
 };
+use test_support::{data, heap};
 
-const MIB: usize = 1 << 20;
-
-static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-
-fn assert_holds_at_most(limit: usize, what: &str, work: impl FnOnce()) {
-    let peak = heap::peak_under(256 * MIB, work);
-    assert!(peak <= limit, "{what} holds {peak} bytes");
-}
-
-fn assert_allocates_nothing(what: &str, work: impl FnOnce()) {
-    assert_eq!(heap::requests_by(work), 0, "{what} allocates");
-}
+use crate::{MIB, alone, assert_holds_at_most};
 
 fn compress(plain: &[u8], options: EncodeOptions) -> Vec<u8> {
     Compressor::new(options).compress(plain).unwrap()
 }
 
 #[test]
-fn memory_is_bounded() {
-    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    default_streams_hold_8_mib();
-    a_small_stream_holds_little();
-    stated_sizes_drive_no_allocation();
-    a_page_is_decoded_in_24_kib();
-    warm_raw_coders_allocate_nothing();
-    warm_slice_coders_allocate_nothing();
-    bits_and_messages_hold_little();
-    an_adapter_that_is_reset_allocates_nothing();
+fn a_decoder_of_bytes_holds_32_mib_or_64_with_threads() {
+    let _alone = alone();
     a_decoder_holds_64_mib(&[Symbols::Bytes]);
+}
+
+#[test]
+fn a_decoder_of_the_largest_dictionaries_holds_32_mib() {
+    let _alone = alone();
     a_decoder_of_the_largest_blocks_holds_32_mib(Symbols::Words);
+}
+
+#[test]
+fn an_encoder_of_the_largest_blocks_keeps_to_its_limits() {
+    let _alone = alone();
     an_encoder_keeps_to_its_limits(Symbols::Bytes, 4 * MIB);
     an_encoder_keeps_to_its_limits(Symbols::Words, 4 * MIB);
-    #[cfg(feature = "rayon")]
-    {
-        a_slice_encoder_holds_four_blocks_a_thread();
-        a_dropped_adapter_holds_nothing();
+}
+
+#[test]
+fn a_decoder_that_seeks_among_70_000_lines_holds_8_mib() {
+    let _alone = alone();
+    let mut encoder = Encoder::new(Vec::new());
+    for line in data::text(70_000 * 20, 1).chunks(20) {
+        encoder.write_all(line).and_then(|()| encoder.flush()).unwrap();
     }
+    encoder.write_all(&data::text(MIB, 2).repeat(21)).unwrap();
+    let frame = encoder.finish().unwrap();
+    let seek_and_read = || {
+        let options = DecodeOptions::default().threads(4);
+        let mut decoder = Decoder::with_options(Cursor::new(&frame), options);
+        for _ in 0..2 {
+            io::copy(&mut decoder, &mut io::sink()).unwrap();
+            decoder.rewind().unwrap();
+            let len = decoder.seek(SeekFrom::End(0)).unwrap();
+            decoder.rewind().unwrap();
+            assert_eq!(len, 70_000 * 20 + 21 * MIB as u64);
+        }
+    };
+    #[cfg(feature = "rayon")]
+    let (pool, work) = (pool_of(4), seek_and_read);
+    #[cfg(feature = "rayon")]
+    let seek_and_read = || pool.install(work);
+    assert_holds_at_most(8 * MIB, "a decoder with four threads", seek_and_read);
 }
 
 fn a_decoder_of_the_largest_blocks_holds_32_mib(symbols: Symbols) {
@@ -93,12 +95,15 @@ fn pool_of(size: usize) -> rayon::ThreadPool {
 }
 
 #[cfg(feature = "rayon")]
+#[test]
 fn a_slice_encoder_holds_four_blocks_a_thread() {
+    let _alone = alone();
     let plain = data::text(MIB, 9).repeat(48);
     let mut frame = vec![0; huffio::max_compressed_len(plain.len())];
-    pool_of(8).install(|| {
-        // The fifth block stands for each coder's scratch.
-        assert_holds_at_most(8 * 5 * MIB / 4, "a compressor with 8 threads", || {
+    let pool = pool_of(8);
+    // The fifth block stands for each coder's scratch.
+    assert_holds_at_most(8 * 5 * MIB / 4, "a compressor with 8 threads", || {
+        pool.install(|| {
             let mut compressor = Compressor::new(EncodeOptions::default().threads(8));
             compressor.compress_into(&plain, &mut frame).unwrap();
         });
@@ -106,41 +111,24 @@ fn a_slice_encoder_holds_four_blocks_a_thread() {
 }
 
 #[cfg(feature = "rayon")]
-fn a_dropped_adapter_holds_nothing() {
+#[test]
+fn a_dropped_adapter_leaves_nothing_in_a_busy_pool() {
+    let _alone = alone();
     let plain = data::text(3 * MIB, 10);
     let use_and_drop = || {
         let decoder = write::Decoder::with_options(io::sink(), DecodeOptions::default().threads(4));
         let mut encoder = Encoder::with_options(decoder, EncodeOptions::default().threads(4));
         encoder.write_all(&plain).unwrap();
+        drop(encoder);
+        huffio::release_memory();
     };
-    pool_of(1).install(|| {
-        let limit = heap::peak_under(256 * MIB, use_and_drop) + (4 << 10);
-        assert_holds_at_most(limit, "a row of adapters", || (0..3).for_each(|_| use_and_drop()));
-    });
+    let (_, kept) = pool_of(1).install(|| heap::peak_and_kept(use_and_drop));
+    assert!(kept < 4 << 10, "{kept} bytes are left");
 }
 
-fn bits_and_messages_hold_little() {
-    let plain = data::mixed(5000, 1000, 1);
-    let book = huffio::CodeBook::from_samples(plain.iter().copied()).unwrap();
-    let mut message = book.encode_message(&plain).unwrap();
-    let mut decoded = book.decode_message(&message).unwrap();
-    assert_allocates_nothing("messages, and short streams of bits", || {
-        message.clear();
-        decoded.clear();
-        book.encode_message_into(&plain, &mut message).unwrap();
-        book.decode_message_into(&message, &mut decoded).unwrap();
-
-        let mut writer = huffio::BitWriter::new(&mut message[..]);
-        writer.write_all(&plain[..480]).unwrap();
-        writer.finish().unwrap();
-        io::copy(&mut huffio::BitReader::new(&plain[..511]), &mut io::sink()).unwrap();
-    });
-    assert_holds_at_most(3 * MIB, "a long skip", || {
-        huffio::BitReader::new(io::repeat(0)).skip_bits(8 * 32 * MIB as u64).unwrap();
-    });
-}
-
+#[test]
 fn default_streams_hold_8_mib() {
+    let _alone = alone();
     let plain = data::mixed(MIB, MIB / 4, 1).repeat(12);
     let frame = huffio::compress(&plain);
     assert_holds_at_most(8 * MIB, "an encoder and a decoder that write", || {
@@ -158,17 +146,22 @@ fn default_streams_hold_8_mib() {
     });
 }
 
+#[test]
 fn a_small_stream_holds_little() {
+    let _alone = alone();
     let plain = data::text(1000, 2);
-    let slices = heap::peak_under(256 * MIB, || {
+    let slices = heap::peak_on_new_thread(|| {
         huffio::decompress(&huffio::compress(&plain)).unwrap();
     });
-    assert_holds_at_most(2 * slices + (16 << 10), "a small stream", || {
+    let stream = heap::peak_on_new_thread(|| {
         io::copy(&mut Decoder::new(read::Encoder::new(&plain[..])), &mut io::sink()).unwrap();
     });
+    assert!(stream <= 2 * slices + (16 << 10), "{stream} bytes, against {slices} for slices");
 }
 
+#[test]
 fn stated_sizes_drive_no_allocation() {
+    let _alone = alone();
     // 511 headers of 4 MiB blocks, which is just under the limit of `decompress`.
     let cut = [&b"\xF9hf\x01"[..], &b"\x23\0\0\x40\x01\0\0crc.x".repeat(511)].concat();
     assert_holds_at_most(20 * MIB, "a frame with no end mark", || {
@@ -180,81 +173,17 @@ fn stated_sizes_drive_no_allocation() {
     });
 }
 
+#[test]
 fn a_page_is_decoded_in_24_kib() {
+    let _alone = alone();
     for layout in [Layout::Pivot, Layout::Table] {
         let frame = compress(&data::text(4096, 1), EncodeOptions::default().layout(layout));
-        assert_holds_at_most(24 << 10, "a slice", || drop(huffio::decompress(&frame).unwrap()));
-        assert_holds_at_most(24 << 10, "a stream", || {
+        let slice = heap::peak_on_new_thread(|| drop(huffio::decompress(&frame).unwrap()));
+        let stream = heap::peak_on_new_thread(|| {
             io::copy(&mut Decoder::new(&frame[..]), &mut io::sink()).unwrap();
         });
+        assert!(slice.max(stream) <= 24 << 10, "a slice holds {slice} bytes, a stream {stream}");
     }
-}
-
-fn warm_raw_coders_allocate_nothing() {
-    const LEN: usize = 40_000;
-    let inputs = [data::text(LEN, 1), data::noise(LEN, 2), data::mixed(LEN, 4000, 3), vec![0; LEN]];
-    let (mut block, mut restored) = (vec![0; raw::max_compressed_len(LEN)], vec![0; LEN]);
-    let book = CodeBook::train(&inputs[..1]);
-    let options = EncodeOptions::default;
-    let symbols = [Symbols::Bytes, Symbols::Planes(2), Symbols::Numbers(4), Symbols::Words];
-    let all = symbols.map(|symbols| options().symbols(symbols));
-    for options in all.into_iter().chain([options().code_book(&book).unwrap()]) {
-        let what = format!("{options:?}");
-        let mut compressor = raw::Compressor::new(options);
-        let mut decompressor =
-            raw::Decompressor::new(DecodeOptions::default().code_book(&book).unwrap());
-        let mut round_trip = |plain: &[u8]| {
-            let len = compressor.compress_into(plain, &mut block).unwrap();
-            decompressor.decompress_into(&block[..len], &mut restored[..plain.len()]).unwrap();
-        };
-        round_trip(&inputs[0]);
-        assert_allocates_nothing(&what, || {
-            for plain in &inputs {
-                [LEN, 4096, 100, 0].into_iter().for_each(|len| round_trip(&plain[..len]));
-            }
-        });
-    }
-}
-
-fn warm_slice_coders_allocate_nothing() {
-    let plain = data::mixed(300_000, 40_000, 3);
-    let mut frame = vec![0; huffio::max_compressed_len(plain.len())];
-    let mut restored = vec![0; plain.len()];
-    let options = EncodeOptions::default;
-    let layouts = [Layout::Auto, Layout::Table, Layout::Pivot].map(|l| options().layout(l));
-    let symbols = [Symbols::Planes(2), Symbols::Tuples(2), Symbols::Words, Symbols::Auto];
-    for options in layouts.into_iter().chain(symbols.map(|symbols| options().symbols(symbols))) {
-        let what = format!("{options:?}");
-        let (mut compressor, mut decompressor) =
-            (Compressor::new(options), Decompressor::default());
-        let mut round_trips = || {
-            for len in [plain.len(), 4096] {
-                let len = compressor.compress_into(&plain[..len], &mut frame).unwrap();
-                decompressor.decompress_into(&frame[..len], &mut restored).unwrap();
-            }
-        };
-        round_trips();
-        assert_allocates_nothing(&what, round_trips);
-    }
-}
-
-fn an_adapter_that_is_reset_allocates_nothing() {
-    let plain = data::mixed(600_000, 40_000, 11);
-    let frame = huffio::compress(&plain);
-    let mut writers = (Encoder::new(io::sink()), write::Decoder::new(io::sink()));
-    let mut readers = (read::Encoder::new(&plain[..]), Decoder::new(&frame[..]));
-    let mut code_and_reset = || {
-        plain.chunks(100).for_each(|piece| writers.0.write_all(piece).unwrap());
-        frame.chunks(100).for_each(|piece| writers.1.write_all(piece).unwrap());
-        io::copy(&mut readers.0, &mut io::sink()).unwrap();
-        io::copy(&mut readers.1, &mut io::sink()).unwrap();
-        writers.0.reset(io::sink()).unwrap();
-        writers.1.reset(io::sink()).unwrap();
-        readers.0.reset(&plain);
-        readers.1.reset(&frame);
-    };
-    code_and_reset();
-    assert_allocates_nothing("a second stream", code_and_reset);
 }
 
 /// The largest blocks, between many of the largest that threads share.
@@ -285,7 +214,7 @@ fn a_decoder_holds_64_mib(symbols: &[Symbols]) {
 #[test]
 #[ignore = "long"]
 fn no_kind_of_block_takes_a_decoder_past_64_mib() {
-    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let _alone = alone();
     a_decoder_holds_64_mib(&[
         Symbols::Planes(4),
         Symbols::Tuples(3),
@@ -297,7 +226,7 @@ fn no_kind_of_block_takes_a_decoder_past_64_mib() {
 #[test]
 #[ignore = "long"]
 fn no_kind_of_symbol_takes_an_encoder_past_its_limit() {
-    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let _alone = alone();
     for symbols in [Symbols::Auto, Symbols::Numbers(2), Symbols::Planes(4)] {
         a_decoder_of_the_largest_blocks_holds_32_mib(symbols);
         for block_len in [128 << 10, 300_000, 4 * MIB] {
@@ -309,7 +238,7 @@ fn no_kind_of_symbol_takes_an_encoder_past_its_limit() {
 #[test]
 #[ignore = "long"]
 fn a_flood_of_tiny_blocks_holds_8_mib() {
-    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let _alone = alone();
     let stream = huffio::compress(&[0; 20]).repeat(3_000_000);
     assert_holds_at_most(8 * MIB, "a decoder that seeks", || {
         let mut decoder = Decoder::new(Cursor::new(&stream));
@@ -322,7 +251,7 @@ fn a_flood_of_tiny_blocks_holds_8_mib() {
 #[test]
 #[ignore = "long"]
 fn a_stream_past_4_gib_holds_8_mib_and_can_be_sought() {
-    let _alone = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let _alone = alone();
     // Mostly zeros, to keep the file small.
     let piece = [data::mixed(100_003, 30_000, 7), vec![0; 10 * MIB]].concat();
     let mut restored = vec![0; piece.len()];

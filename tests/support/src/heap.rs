@@ -10,20 +10,25 @@ static CAP: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 thread_local! {
     static REQUESTS: Cell<usize> = const { Cell::new(0) };
+    /// The bytes that this thread has added, and the most that those have been.
+    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
 }
 
-struct Counting;
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
+/// The `#[global_allocator]` that the functions here need.
+pub struct Counting;
 
 impl Counting {
     /// Counts `size` more bytes, unless that passes the cap.
-    fn admit(size: usize) -> bool {
+    fn count(size: usize) -> bool {
         let add = |live: usize| live.checked_add(size).filter(|&sum| sum <= CAP.load(Relaxed));
         LIVE.fetch_update(Relaxed, Relaxed, add)
             .map(|old| PEAK.fetch_max(old + size, Relaxed))
             .is_ok()
+    }
+
+    fn count_here(change: isize) {
+        let (now, peak) = HELD.get();
+        HELD.set((now + change, peak.max(now + change)));
     }
 }
 
@@ -32,15 +37,17 @@ impl Counting {
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         REQUESTS.set(REQUESTS.get().wrapping_add(1));
-        if !Self::admit(layout.size()) {
+        if !Self::count(layout.size()) {
             return std::ptr::null_mut();
         }
+        Self::count_here(layout.size() as isize);
         // SAFETY: the caller keeps the contract of `alloc`.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         LIVE.fetch_sub(layout.size(), Relaxed);
+        Self::count_here(-(layout.size() as isize));
         // SAFETY: the block came from `System`, with this layout.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -62,8 +69,21 @@ pub fn peak_under(cap: usize, work: impl FnOnce()) -> usize {
     PEAK.load(Relaxed) - before
 }
 
+/// The most bytes that `work` holds at once on a new thread, which starts with nothing stored.
+pub fn peak_on_new_thread(work: impl FnOnce() + Send) -> usize {
+    let measure = || peak_and_kept(work).0;
+    std::thread::scope(|scope| scope.spawn(measure).join().expect("the work does not panic"))
+}
+
+/// The most bytes that `work` adds to those of the caller's thread, and those that it leaves added.
+pub fn peak_and_kept(work: impl FnOnce()) -> (usize, isize) {
+    HELD.set((0, 0));
+    work();
+    let (kept, peak) = HELD.get();
+    (peak as usize, kept)
+}
+
 /// How often `work` allocates, on the caller's thread alone.
-#[allow(dead_code, reason = "the benchmarks have no use for it")]
 pub fn requests_by(work: impl FnOnce()) -> usize {
     let before = REQUESTS.get();
     work();
