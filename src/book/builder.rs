@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::code_book::{CodeBook, check_alphabet};
-use super::numbers::{as_bytes, from_key, key};
+use super::keys::{as_bytes, from_key, key};
 use crate::code::canonical::MAX_LEN;
 use crate::code::lengths::optimal_lengths;
 use crate::error::Error;

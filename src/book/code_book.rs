@@ -5,12 +5,12 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
-use super::bursts::BurstTable;
-use super::decode_table::{DecodeTable, MAX_SYMBOLS};
+use super::keys::{from_key, is_small, key};
 use super::lazy::Lazy;
-use super::numbers::{from_key, is_small, key};
+use super::multi_symbol_table::BurstTable;
 use super::word_table::WordTable;
 use crate::bits::{Code, WINDOW_BITS};
+use crate::code::decode_table::{DecodeTable, MAX_SYMBOLS};
 use crate::error::Error;
 
 /// A prefix code over any ordered symbol type, ready to encode and decode.

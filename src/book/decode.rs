@@ -6,9 +6,9 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
-use super::bursts::MAX_ALPHABET;
 use super::code_book::CodeBook;
-use super::numbers::{as_bytes, is_small};
+use super::keys::{as_bytes, is_small};
+use super::multi_symbol_table::MAX_ALPHABET;
 use crate::bits::{BitReader, ByteSource, Cursor, STRIDE_BITS, WINDOW_BITS};
 use crate::error::Error;
 

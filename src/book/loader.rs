@@ -5,10 +5,10 @@ use core::marker::PhantomData;
 use core::{fmt, iter, mem};
 
 use super::code_book::{CodeBook, check_alphabet};
-use super::decode_table::MAX_SYMBOLS;
-use super::order::{CodeOrder, check_longest};
 use crate::bits::Code;
 use crate::code::canonical::MAX_LEN;
+use crate::code::decode_table::MAX_SYMBOLS;
+use crate::code::order::{CodeOrder, check_longest};
 use crate::error::Error;
 
 impl<S: Ord> CodeBook<S> {

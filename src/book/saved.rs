@@ -4,9 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::code_book::{CodeBook, check_alphabet};
-use super::order::CodeOrder;
 use super::savable::{Kind, LoadSymbol, SaveSymbol, Value};
 use crate::bits::{BitReader, BitWriter, Code};
+use crate::code::order::CodeOrder;
 use crate::error::Error;
 
 /// The first byte: a mark in the high half, and the version in the low.

@@ -7,10 +7,10 @@ use alloc::boxed::Box;
 use alloc::vec;
 use core::hint::select_unpredictable;
 
-use super::decode_table::by_length;
-use super::numbers::key;
+use super::keys::key;
 use crate::bits::raw::WORD_BITS;
 use crate::bits::{Code, Stage};
+use crate::code::decode_table::by_length;
 
 /// A code word at the top, and its length in the low 16 bits. So the whole value serves as a shift
 /// count, as the bits to OR in, and as a term of a sum of lengths.

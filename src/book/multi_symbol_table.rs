@@ -6,9 +6,9 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::decode_table::by_length;
-use super::numbers::{as_bytes, as_bytes_mut};
+use super::keys::{as_bytes, as_bytes_mut};
 use crate::bits::{Code, Cursor, STRIDE_BITS};
+use crate::code::decode_table::by_length;
 
 /// The most symbols that a burst's ids can tell apart.
 pub(super) const MAX_ALPHABET: usize = 256;

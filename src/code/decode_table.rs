@@ -12,14 +12,14 @@ use crate::bits::Code;
 use crate::code::canonical::MAX_LEN;
 
 /// The most symbols that an [`Entry`] can tell apart.
-pub(super) const MAX_SYMBOLS: usize = (1 << 24) - 1;
+pub(crate) const MAX_SYMBOLS: usize = (1 << 24) - 1;
 
 /// A length in the low 8 bits, and a symbol's index above them.
 ///
 /// A length of 0 means that the entry settles nothing. The high bits are then 0 if no code starts
 /// this way, or else one more than the place of the first long code that does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Entry(u32);
+pub(crate) struct Entry(u32);
 
 impl Entry {
     const UNASSIGNED: Self = Self(0);
@@ -31,13 +31,13 @@ impl Entry {
 
     /// The symbol's index. It has a meaning only if the length is not 0.
     #[inline(always)]
-    pub(super) fn symbol(self) -> usize {
+    pub(crate) fn symbol(self) -> usize {
         (self.0 >> 8) as usize
     }
 
     /// The code's length, or 0 for a longer code or an unassigned pattern.
     #[inline(always)]
-    pub(super) fn len(self) -> u8 {
+    pub(crate) fn len(self) -> u8 {
         self.0 as u8
     }
 }
@@ -58,7 +58,7 @@ impl LongCode {
 
 /// Decodes one prefix code.
 #[derive(Clone, Debug)]
-pub(super) struct DecodeTable {
+pub(crate) struct DecodeTable {
     primary: Vec<Entry>,
     long: Vec<LongCode>,
     /// 64 less the width.
@@ -70,7 +70,7 @@ impl DecodeTable {
     ///
     /// It calls `settles(index, entries)` for each code that has primary entries.
     #[inline]
-    pub(super) fn from_codes(
+    pub(crate) fn from_codes(
         codes: &[Code],
         width: u8,
         mut settles: impl FnMut(usize, Range<usize>),
@@ -99,25 +99,25 @@ impl DecodeTable {
 
     /// The `1 << width` primary entries.
     #[inline(always)]
-    pub(super) fn primary(&self) -> &[Entry] {
+    pub(crate) fn primary(&self) -> &[Entry] {
         &self.primary
     }
 
     /// The index of the primary entry for the left-aligned `window`.
     #[inline(always)]
-    pub(super) fn prefix(&self, window: u64) -> usize {
+    pub(crate) fn prefix(&self, window: u64) -> usize {
         (window >> self.shift) as usize
     }
 
     /// The index and length of the code that starts the left-aligned `window`, if one does.
     #[inline(always)]
-    pub(super) fn lookup(&self, window: u64) -> Option<(usize, u8)> {
+    pub(crate) fn lookup(&self, window: u64) -> Option<(usize, u8)> {
         self.lookup_from(self.prefix(window), window)
     }
 
     /// As [`lookup`](Self::lookup), for a window whose prefix is known.
     #[inline(always)]
-    pub(super) fn lookup_from(&self, prefix: usize, window: u64) -> Option<(usize, u8)> {
+    pub(crate) fn lookup_from(&self, prefix: usize, window: u64) -> Option<(usize, u8)> {
         let mut entry = self.primary[prefix];
         if entry.len() == 0 {
             entry = self.lookup_long(entry, window)?;
@@ -127,7 +127,7 @@ impl DecodeTable {
 
     /// Whether more bits could complete a code, when `window` holds `known` bits, then zeros, and
     /// no whole code.
-    pub(super) fn could_continue(&self, window: u64, known: u8) -> bool {
+    pub(crate) fn could_continue(&self, window: u64, known: u8) -> bool {
         if known <= self.width() {
             let entries = &self.primary[self.prefix(window)..];
             return entries[..1 << (self.width() - known)].iter().any(|&e| e != Entry::UNASSIGNED);
@@ -166,7 +166,7 @@ impl DecodeTable {
 }
 
 /// The indices of `codes` from the shortest to the longest, and ascending within a length.
-pub(super) fn by_length(codes: &[Code]) -> Vec<u32> {
+pub(crate) fn by_length(codes: &[Code]) -> Vec<u32> {
     let mut places = [0_u32; MAX_LEN as usize + 1];
     let mut longest = 0;
     for code in codes {

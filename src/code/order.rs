@@ -35,12 +35,12 @@ pub enum CodeOrder {
 
 impl CodeOrder {
     /// Whether the entries are taken by symbol, and not as given.
-    pub(super) fn goes_by_symbol(self) -> bool {
+    pub(crate) fn goes_by_symbol(self) -> bool {
         matches!(self, Self::Canonical | Self::LongestFirst)
     }
 
     /// The code word for each length, taken as they stand. That for a length of 0 is empty.
-    pub(super) fn assign(self, lengths: &[u8]) -> Result<Vec<Code>, Error> {
+    pub(crate) fn assign(self, lengths: &[u8]) -> Result<Vec<Code>, Error> {
         check_longest(lengths.iter().copied().max().unwrap_or(0).into())?;
         let counts = LengthCounts::new(lengths);
         if counts.kraft() == Kraft::Oversubscribed {
@@ -57,6 +57,6 @@ impl CodeOrder {
     }
 }
 
-pub(super) fn check_longest(len: usize) -> Result<(), Error> {
+pub(crate) fn check_longest(len: usize) -> Result<(), Error> {
     if len > MAX_LEN.into() { Err(Error::InvalidCodeLength { len }) } else { Ok(()) }
 }
