@@ -226,6 +226,14 @@ pub enum Error {
         symbols: usize,
     },
 
+    /// The book cannot be given as counts of code words by length, and their symbols.
+    #[error("this code book has no form as length counts and symbols: {cause}")]
+    #[non_exhaustive]
+    NoLengthCounts {
+        /// The reason, in words. The wording may change between releases.
+        cause: &'static str,
+    },
+
     /// The cap on code length leaves too few code words for the alphabet.
     #[error(
         "a maximum length of {max_length} bits cannot hold {symbols} symbols: they need {needed}"
@@ -362,6 +370,7 @@ impl From<Error> for io::Error {
             Error::BufferTooSmall { .. }
             | Error::BlockTooLong { .. }
             | Error::UnusableBook { .. }
+            | Error::NoLengthCounts { .. }
             | Error::ZeroWidth
             | Error::InvalidWidth { .. }
             | Error::InvalidName { .. }

@@ -29,7 +29,7 @@
 //! | Store model weights or arrays of numbers | [`Symbols::Array`], through [`EncodeOptions`] | [Symbols](manual::symbols) |
 //! | Shrink short messages, pages, or a log that you flush | [`CodeBook::train`] and [`EncodeOptions::code_book`] | [Small pieces](manual::small_pieces) |
 //! | Add an entropy stage to a format of your own | [`raw`] | [Small pieces](manual::small_pieces) |
-//! | Write a codec for DEFLATE, JPEG, HPACK or Vorbis | [`CodeBook::loader`], [`BitReader`] and [`BitWriter`] | [Code books](manual::codebook) |
+//! | Write a codec for DEFLATE, JPEG, HPACK or Vorbis | [`codec`] for speed; [`CodeBook::loader`], [`BitReader`] and [`BitWriter`] for ease | [Code books](manual::codebook) |
 //! | Study or teach the method | [`CodeBook::stats`] and [`CodeBook::listing`] | [Code books](manual::codebook) |
 //! | Decode input that you do not trust | [`DecodeOptions::max_output`] | [Streams](manual::streams#limits) |
 //! | Run on Arm, in a browser or on a microcontroller | [`Kernel`] | [Platforms](manual::platforms) |
@@ -63,6 +63,7 @@ mod block;
 mod book;
 mod bytes;
 mod code;
+pub mod codec;
 mod error;
 mod frame;
 mod kernel;

@@ -1,92 +1,197 @@
-//! A place in some bits, held in registers while a run of code words is decoded.
+//! Reading bits from a slice.
 
-use super::WINDOW_BITS;
-use super::raw::WORD_BITS;
+use core::marker::PhantomData;
 
-/// The most bits between two refills that leave [`WINDOW_BITS`] of the window valid. So a look-up
-/// need not wait for the refill before it.
-pub(crate) const STRIDE_BITS: u32 = 64 - WINDOW_BITS as u32;
+use super::{BitOrder, BitState, Order, WORD_BITS};
+use crate::error::Error;
 
-/// The top `known` bits of `window` come just before `bytes[next]`. The bits below them are either
-/// the stream's next bits or zeros, so a refill can OR a word in. Where that word lies does not
-/// depend on the code words read since the last refill, which keeps its load off the critical path.
-pub(crate) struct Cursor<'a> {
-    /// Those that hold the bits, but at least eight.
+/// A cursor that has run this many bytes past its slice goes no further, so that its position
+/// cannot overflow. It holds under eight bytes, and so stays past the end.
+const MAX_OVERRUN_BYTES: usize = 16;
+
+/// Reads bits from a slice. It is five words, is `Copy`, and costs nothing to make.
+///
+/// **No read fails: the bits past the end are zeros.** Call [`check`](Self::check) before you trust
+/// what you read, and in any loop that zeros could keep going.
+///
+/// ```
+/// use huffio::codec::{BitCursor, LsbFirst};
+///
+/// let mut cursor = BitCursor::<LsbFirst>::new(&[0b11111_101, 0x01]);
+/// assert_eq!((cursor.read_bits(3), cursor.read_bits(6)), (0b101, 0b1_11111));
+/// assert!(cursor.check().is_ok() && cursor.remaining() == 7);
+/// assert_eq!(cursor.read_bits(8), 0);
+/// assert!(cursor.check().is_err());
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct BitCursor<'a, O> {
     bytes: &'a [u8],
-    next: usize,
-    window: u64,
-    known: u32,
-    /// The position of the end, in bits.
-    end: u64,
+    /// What follows the bits held is the stream's next bits or zeros, so a refill can OR a word in.
+    pub(super) state: BitState,
+    order: PhantomData<O>,
 }
 
-impl<'a> Cursor<'a> {
-    /// A cursor on `len` bits, from bit `start` of at least eight `bytes`.
+impl<'a, O: Order> BitCursor<'a, O> {
+    /// A cursor at the start of `bytes`.
     #[inline(always)]
-    pub(crate) fn new(bytes: &'a [u8], start: usize, len: u64) -> Self {
-        let end = start as u64 + len;
-        let bytes = &bytes[..(end.div_ceil(8) as usize).max(8)];
-        let mut cursor = Self { bytes, next: start / 8, window: 0, known: 0, end };
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self::at(bytes, 0)
+    }
+
+    /// A cursor at a bit of `bytes`, which may lie past their end.
+    #[inline(always)]
+    pub fn at(bytes: &'a [u8], bit_position: u64) -> Self {
+        let next = (bit_position / 8).min((bytes.len() + MAX_OVERRUN_BYTES) as u64) as usize;
+        let state = BitState { bits: 0, count: 0, next };
+        let mut cursor = Self { bytes, state, order: PhantomData };
         cursor.refill();
-        cursor.advance((start % 8) as u32);
+        cursor.state.advance(O::ORDER, (bit_position % 8) as u32);
         cursor
     }
 
-    /// Runs `read` on a local copy, so that a loop does not store the state at every step.
+    /// Loads ahead, so that the next 56 bits come from a register.
+    ///
+    /// It is only for speed: a read loads what it needs, but at a moment that the processor cannot
+    /// predict. Call it once in each turn of a hot loop.
     #[inline(always)]
-    pub(crate) fn in_registers<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
-        let Self { bytes, next, window, known, end } = *self;
-        assert!(bytes.len() >= 8);
-        let mut local = Self { bytes, next, window, known, end };
-        let result = read(&mut local);
-        (self.next, self.window, self.known) = (local.next, local.window, local.known);
-        result
+    pub fn refill(&mut self) {
+        let word = word_at(self.bytes, self.state.next).unwrap_or_else(|| {
+            self.state.next = self.state.next.min(self.bytes.len() + MAX_OVERRUN_BYTES);
+            last_word_at(self.bytes, self.state.next)
+        });
+        self.state.refill(O::ORDER, word);
     }
 
-    /// Makes all 64 bits of the window valid, as far as any are [`left`](Self::left).
+    /// Reads a raw field of `len` bits, 0 to 64. A higher `len` counts as 64.
     #[inline(always)]
-    pub(crate) fn refill(&mut self) {
-        // Near the end, the last eight bytes are moved up into place. That takes no branch.
-        let at = self.next.min(self.bytes.len() - 8);
-        let word = self.bytes[at..].first_chunk().map_or(0, |&word| u64::from_be_bytes(word));
-        self.window |= word.wrapping_shl(8 * (self.next - at) as u32) >> self.known;
-        self.next += (63 - self.known as usize) / 8;
-        self.known |= WORD_BITS;
+    pub fn read_bits(&mut self, len: u8) -> u64 {
+        if u32::from(len) > self.state.count {
+            let value;
+            (value, self.state) = Self::read_slowly(self.bytes, self.state, len.min(64).into());
+            return value;
+        }
+        let value = O::ORDER.field(self.state.bits, len.into());
+        self.state.advance(O::ORDER, len.into());
+        value
     }
 
-    /// Whether the next refill would reach past the bytes. If not, [`STRIDE_BITS`] are left.
+    /// What [`read_bits`](Self::read_bits) would give, without moving on.
     #[inline(always)]
-    pub(crate) fn is_near_end(&self) -> bool {
-        self.next > self.bytes.len() - 8
+    pub fn peek_bits(&self, len: u8) -> u64 {
+        { *self }.read_bits(len)
     }
 
-    /// The next bits, the first on top. Those past the end mean nothing.
+    /// Skips to the next byte boundary, and returns the number of bits that took, 0 to 7.
+    #[inline]
+    pub fn align(&mut self) -> u8 {
+        let len = self.state.count % 8;
+        self.state.advance(O::ORDER, len);
+        len as u8
+    }
+
+    /// The number of bits from the start of the slice. Past its end, it is some number past the end.
+    #[inline(always)]
+    pub fn bit_position(&self) -> u64 {
+        8 * self.state.next as u64 - u64::from(self.state.count)
+    }
+
+    /// The number of bits up to the end of the slice.
+    #[inline(always)]
+    pub fn remaining(&self) -> u64 {
+        self.end().saturating_sub(self.bit_position())
+    }
+
+    /// Whether all that was read lay in the slice.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfBits`], with the position of the end.
+    #[inline(always)]
+    pub fn check(&self) -> Result<(), Error> {
+        let position = self.end();
+        if self.bit_position() > position { Err(Error::OutOfBits { position }) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn end(&self) -> u64 {
+        8 * self.bytes.len() as u64
+    }
+
+    /// The bits held. A refill makes all 64 of them valid, though it counts fewer.
     #[inline(always)]
     pub(crate) fn window(&self) -> u64 {
-        self.window
+        self.state.bits
     }
 
-    /// The number of bits up to the end.
+    /// The number of bits held.
     #[inline(always)]
-    pub(crate) fn left(&self) -> u64 {
-        self.end + u64::from(self.known) - 8 * self.next as u64
+    pub(crate) fn held(&self) -> u32 {
+        self.state.count
     }
 
-    /// Moves on by `len` of the bits left: at most [`STRIDE_BITS`] between two refills.
+    /// Moves past bits that are held.
     #[inline(always)]
     pub(crate) fn advance(&mut self, len: u32) {
-        self.window <<= len;
-        self.known -= len;
+        self.state.advance(O::ORDER, len);
     }
 
-    /// Moves on by up to 64 of the bits left, straight after a refill.
-    #[inline(always)]
-    pub(crate) fn advance_far(&mut self, mut len: u32) {
-        if len > STRIDE_BITS {
-            self.advance(STRIDE_BITS);
-            self.refill();
-            len -= STRIDE_BITS;
-        }
-        self.advance(len);
+    /// It takes and returns the state by value, so that a caller's copy can stay in registers.
+    #[cold]
+    #[inline(never)]
+    fn read_slowly(bytes: &'a [u8], state: BitState, len: u32) -> (u64, BitState) {
+        let mut cursor = Self { bytes, state, order: PhantomData };
+        cursor.refill();
+        let value = if len == 64 { cursor.window() } else { O::ORDER.field(cursor.window(), len) };
+        cursor.advance(len.min(WORD_BITS));
+        cursor.refill();
+        cursor.advance(len.saturating_sub(WORD_BITS));
+        (value, cursor.state)
     }
+}
+
+impl BitState {
+    /// Takes in the eight bytes at `next`, given as a little-endian word. There is no branch, and
+    /// where the next load lies does not depend on the bits that are read until then.
+    #[inline(always)]
+    pub(super) fn refill(&mut self, order: BitOrder, word: u64) {
+        self.bits |= order.delay(order.swap(word), self.count);
+        self.next += (self.count as usize ^ 63) / 8;
+        self.count |= WORD_BITS;
+    }
+
+    #[inline(always)]
+    pub(super) fn advance(&mut self, order: BitOrder, len: u32) {
+        self.bits = order.skip(self.bits, len);
+        self.count -= len;
+    }
+}
+
+/// The eight bytes at `at` as a little-endian word, if there are so many.
+#[inline(always)]
+pub(super) fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*bytes.get(at..at.wrapping_add(8))?.first_chunk()?))
+}
+
+/// As [`word_at`] where there are fewer, with zeros after them.
+#[cold]
+#[inline(never)]
+fn last_word_at(bytes: &[u8], at: usize) -> u64 {
+    let tail = bytes.get(at..).unwrap_or_default();
+    match bytes.last_chunk() {
+        Some(&last) => u64::from_le_bytes(last).unbounded_shr(64 - 8 * tail.len() as u32),
+        None => tail.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// The eight bytes at `at` as a big-endian word, with zeros past the end.
+#[inline(always)]
+pub(crate) fn load(bytes: &[u8], at: usize) -> u64 {
+    word_at(bytes, at).unwrap_or_else(|| last_word_at(bytes, at)).swap_bytes()
+}
+
+/// The bits from `bit_position` on, the first on top: over [`WORD_BITS`] of them, then zeros. It
+/// is for loops over several streams, which have no registers for a cursor each.
+#[inline(always)]
+pub(crate) fn window(bytes: &[u8], bit_position: usize) -> u64 {
+    load(bytes, bit_position / 8) << (bit_position % 8)
 }

@@ -19,7 +19,7 @@ pub trait ByteSource: sealed::Source {}
 
 impl<R: sealed::Source> ByteSource for R {}
 
-mod sealed {
+pub(super) mod sealed {
     use super::Error;
 
     pub trait Sink {

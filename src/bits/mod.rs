@@ -1,23 +1,40 @@
 //! Reading and writing bits.
 //!
-//! Inside, every stream is most significant bit first. A stream in the other order is the same
-//! stream with each byte mirrored, and with each raw field mirrored back.
+//! The two cursors work on slices, and hold all the arithmetic. [`BitReader`] and [`BitWriter`] add
+//! a buffer and I/O. Their buffers are always most significant bit first, so that one table serves
+//! a book in both orders: a stream in the other order has each byte mirrored on its way through.
 
-mod ahead;
+mod buffer;
 mod code;
 mod cursor;
+mod cursor_mut;
 mod io;
 mod order;
 pub(crate) mod raw;
 mod reader;
-mod stage;
+mod seek;
 mod writer;
 
 pub use code::Code;
-pub(crate) use cursor::{Cursor, STRIDE_BITS};
+pub use cursor::BitCursor;
+pub(crate) use cursor::{load, window};
+pub use cursor_mut::BitCursorMut;
 pub use io::{ByteSink, ByteSource};
-pub use order::BitOrder;
+pub use order::{BitOrder, LsbFirst, MsbFirst, Order};
 pub use reader::BitReader;
-pub(crate) use reader::WINDOW_BITS;
-pub(crate) use stage::Stage;
 pub use writer::BitWriter;
+
+/// The bits that a cursor holds after a refill, and has room for after a flush: a machine word,
+/// less the byte that may be partly used.
+pub(crate) const WORD_BITS: u32 = 56;
+
+/// Where a cursor stands, apart from its slice: what a loop keeps in registers.
+#[derive(Clone, Copy, Debug, Default)]
+struct BitState {
+    /// The bits held, with the first at the end where the [`BitOrder`] starts.
+    bits: u64,
+    /// How many they are: under 64.
+    count: u32,
+    /// The next byte to load or store.
+    next: usize,
+}

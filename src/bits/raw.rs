@@ -1,7 +1,6 @@
 //! Bits in byte slices, most significant first, a machine word at a time.
 
-/// The bits that [`Accumulator::put`] accepts between two flushes, and that [`window`] guarantees.
-pub(crate) const WORD_BITS: u32 = 56;
+pub(crate) use super::{WORD_BITS, load, window};
 
 /// Gathers bits, and stores them eight bytes at a time.
 ///
@@ -44,30 +43,4 @@ impl Accumulator {
         *pos += (self.count / 8) as usize;
         self.count %= 8;
     }
-}
-
-/// The bits of `src` from `bit_pos` on, left-aligned: `64 - bit_pos % 8` of them, then zeros.
-///
-/// Bits past the end of `src` are zeros.
-#[inline(always)]
-pub(crate) fn window(src: &[u8], bit_pos: usize) -> u64 {
-    load(src, bit_pos / 8) << (bit_pos % 8)
-}
-
-/// The eight bytes of `src` at `pos` as a big-endian word, with zeros past the end.
-#[inline(always)]
-pub(crate) fn load(src: &[u8], pos: usize) -> u64 {
-    match src.get(pos..pos + 8).and_then(|bytes| bytes.first_chunk()) {
-        Some(bytes) => u64::from_be_bytes(*bytes),
-        None => load_tail(src, pos),
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn load_tail(src: &[u8], pos: usize) -> u64 {
-    let tail = src.get(pos..).unwrap_or_default();
-    tail.iter()
-        .zip((0..8).rev())
-        .fold(0, |word, (&byte, place)| word | u64::from(byte) << (8 * place))
 }

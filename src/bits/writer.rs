@@ -1,15 +1,18 @@
 //! The buffered bit writer.
 
-use alloc::vec::Vec;
 use core::fmt;
 
+use super::buffer::{Buffer, INLINE_BYTES, IO_BYTES};
 use super::code::check_field;
-use super::stage::{FULL_BITS, Stage};
-use super::{BitOrder, ByteSink, Code};
+use super::{BitCursorMut, BitOrder, BitState, ByteSink, Code, MsbFirst};
 use crate::error::Error;
 
-/// The sink is left alone until this many bytes wait for it.
-const HOLD_BYTES: usize = 32 * 1024;
+/// A call may start while the buffer has this much room: a code word of 64 bits, and [`SPARE_BYTES`].
+const MIN_ROOM_BYTES: usize = 8 + SPARE_BYTES;
+
+/// No call's bits reach into the buffer's last bytes: they are for a partial byte, its padding, and
+/// the whole word that a cursor stores.
+const SPARE_BYTES: usize = 16;
 
 /// Writes code words and raw bits to any `std::io::Write`, through a buffer of its own.
 ///
@@ -36,17 +39,19 @@ const HOLD_BYTES: usize = 32 * 1024;
 pub struct BitWriter<W: ByteSink> {
     /// `None` only once `finish` has it.
     sink: Option<W>,
-    stage: Stage,
-    /// A call may put bits on the stage while it has fewer than this many. It is 0 while the
-    /// backlog is too long, so that one test serves for both.
-    room: usize,
-    /// The bytes before the stage, in the stream's bit order. `..sent` has reached the sink.
-    backlog: Vec<u8>,
+    /// The whole bytes are `..state.next`. `..mirrored` are in the stream's bit order, and the others
+    /// have their first bit on top. `..sent` have reached the sink.
+    buffer: Buffer,
+    mirrored: usize,
     sent: usize,
-    /// The backlog goes to the sink once it has this many bytes.
+    /// A cursor on the buffer, that holds the partial byte.
+    state: BitState,
+    /// A call may start while there are fewer whole bytes than this.
+    full: usize,
+    /// The whole bytes go to the sink once they are this many. Until then the buffer grows.
     hold: usize,
-    /// The number of bytes that have left the stage.
-    taken: u64,
+    /// The number of bytes that came before the buffer's first.
+    base: u64,
     /// An error from the sink that no call has reported yet.
     refusal: Option<Error>,
     order: BitOrder,
@@ -55,20 +60,23 @@ pub struct BitWriter<W: ByteSink> {
 
 impl<W: ByteSink> BitWriter<W> {
     /// A writer that puts the most significant bit first, and pads with zeros.
+    #[inline(always)]
     pub fn new(sink: W) -> Self {
         Self::with_order(sink, BitOrder::MsbFirst)
     }
 
     /// A writer with the given bit order, that pads with zeros.
+    #[inline(always)]
     pub fn with_order(sink: W, order: BitOrder) -> Self {
         Self {
             sink: Some(sink),
-            stage: Stage::new(),
-            room: FULL_BITS,
-            backlog: Vec::new(),
+            buffer: Buffer::new(),
+            mirrored: 0,
             sent: 0,
-            hold: HOLD_BYTES,
-            taken: 0,
+            state: BitState::default(),
+            full: INLINE_BYTES - MIN_ROOM_BYTES,
+            hold: IO_BYTES - MIN_ROOM_BYTES,
+            base: 0,
             refusal: None,
             order,
             padding_bit: false,
@@ -76,14 +84,16 @@ impl<W: ByteSink> BitWriter<W> {
     }
 
     /// As [`new`](Self::new), for a sink in memory: it holds nothing back, and so never allocates.
+    #[inline(always)]
     pub(crate) fn direct(sink: W) -> Self {
         let mut writer = Self::new(sink);
-        writer.hold = 0;
+        writer.hold = writer.full;
         writer
     }
 
     /// Chooses the bit that fills up a partial byte: `true` for ones, as in JPEG and HPACK.
     #[must_use]
+    #[inline(always)]
     pub fn with_padding_bit(mut self, bit: bool) -> Self {
         self.padding_bit = bit;
         self
@@ -107,10 +117,11 @@ impl<W: ByteSink> BitWriter<W> {
     #[inline]
     pub fn write_bits(&mut self, value: u64, len: u8) -> Result<(), Error> {
         check_field(value, len)?;
-        if len == 0 {
-            return Ok(());
-        }
-        self.write_code(Code::from_parts(self.order.field(value, len), len))
+        let bits = match self.order {
+            BitOrder::MsbFirst => value.wrapping_shl(64 - u32::from(len)),
+            BitOrder::LsbFirst => value.reverse_bits(),
+        };
+        self.write_window(bits, len.into())
     }
 
     /// Writes a code word from its first bit on, whatever the [`BitOrder`].
@@ -120,29 +131,63 @@ impl<W: ByteSink> BitWriter<W> {
     /// The sink's.
     #[inline]
     pub fn write_code(&mut self, code: Code) -> Result<(), Error> {
-        self.begin()?.put_code(code);
-        Ok(())
+        self.write_window(code.left_aligned(), code.len().into())
     }
 
     /// Pads to the next byte boundary, and returns the number of bits that took, 0 to 7.
+    #[inline]
     pub fn align(&mut self) -> u8 {
-        let len = (self.stage.len().wrapping_neg() % 8) as u32;
-        let bits = if self.padding_bit { !(u64::MAX >> len) } else { 0 };
-        self.stage.put(bits, len);
-        len as u8
+        let bit = self.padding_bit;
+        self.with_cursor(|cursor| cursor.align(bit))
     }
 
     /// The number of bits written so far, with padding.
+    #[inline]
     pub fn bit_position(&self) -> u64 {
-        8 * self.taken + self.stage.len() as u64
+        8 * (self.base + self.state.next as u64) + u64::from(self.state.count)
     }
 
-    /// Hands every whole byte to the sink, and flushes it. A partial byte stays in the writer,
-    /// unless [`align`](Self::align) comes first.
+    /// Hands every whole byte to the sink, but does not flush it: for a caller who takes the bytes
+    /// from there, to stuff them for one. A partial byte stays in the writer, unless
+    /// [`align`](Self::align) comes first.
+    ///
+    /// ```
+    /// let mut writer = huffio::BitWriter::new(Vec::new());
+    /// writer.write_bits(0xff_1, 12)?;
+    /// writer.drain()?;
+    /// assert_eq!(std::mem::take(writer.get_mut()), [0xff]);
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
     /// The sink's, or [`Error::SinkFull`]. Another call goes on where this one stopped.
+    #[inline]
+    pub fn drain(&mut self) -> Result<(), Error> {
+        if self.refusal.is_some() {
+            self.report_refusal()?;
+        }
+        let bytes = &mut self.buffer.bytes_mut()[..self.state.next];
+        self.order.mirror(&mut bytes[self.mirrored..]);
+        self.mirrored = bytes.len();
+        let sink = self.sink.as_mut().expect(HAS_SINK);
+        while self.sent < bytes.len() {
+            match sink.push_bytes(&bytes[self.sent..])? {
+                0 => return Err(Error::SinkFull),
+                taken => self.sent += taken,
+            }
+        }
+        self.base += bytes.len() as u64;
+        (self.state.next, self.mirrored, self.sent) = (0, 0, 0);
+        Ok(())
+    }
+
+    /// [Drains](Self::drain) the writer, and flushes the sink.
+    ///
+    /// # Errors
+    ///
+    /// As `drain`.
+    #[inline]
     pub fn flush(&mut self) -> Result<(), Error> {
         self.drain()?;
         self.get_mut().flush_bytes()
@@ -154,6 +199,7 @@ impl<W: ByteSink> BitWriter<W> {
     ///
     /// As [`flush`](Self::flush), but with no second try. With a sink that may block, first call
     /// [`align`](Self::align), and `flush` until it succeeds.
+    #[inline(always)]
     pub fn finish(mut self) -> Result<W, Error> {
         self.align();
         let flushed = self.flush();
@@ -166,131 +212,106 @@ impl<W: ByteSink> BitWriter<W> {
         self.sink.as_ref().expect(HAS_SINK)
     }
 
-    /// The sink. Call [`flush`](Self::flush) before writing to it.
+    /// The sink. Call [`drain`](Self::drain) before writing to it.
     pub fn get_mut(&mut self) -> &mut W {
         self.sink.as_mut().expect(HAS_SINK)
     }
 
-    /// Writes the bits that `find` gives, in the form that [`Stage::put`] takes. If there are none,
-    /// or no room for them, all is left to `slowly`.
+    /// Writes the top `len` bits of `window`, as a call of its own. The others are zeros.
     #[inline(always)]
-    pub(crate) fn write_or(
-        &mut self,
-        find: impl FnOnce() -> Option<(u64, u32)>,
-        slowly: impl FnOnce(&mut Self) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        // Loading the state first, and storing it last on both ways, lets a caller's loop keep it
-        // in registers.
-        let tail = self.stage.tail();
-        let (tail, (bits, len)) = match find() {
-            Some(word) if tail.len() < self.room => (tail, word),
-            _ => {
-                slowly(self)?;
-                (self.stage.tail(), (0, 0))
-            }
-        };
-        self.stage.put_after(tail, bits, len);
+    pub(crate) fn write_window(&mut self, window: u64, len: u32) -> Result<(), Error> {
+        self.begin()?;
+        self.with_cursor(|cursor| cursor.write_window(window, len));
         Ok(())
     }
 
-    /// The stage, with room, at the start of a call: the one place where the sink may fail it.
+    /// Lets `write` add the bits that there is room for: 64 after [`begin`](Self::begin), or what
+    /// [`resume`](Self::resume) returned.
     #[inline(always)]
-    pub(crate) fn begin(&mut self) -> Result<&mut Stage, Error> {
-        if self.stage.len() >= self.room {
-            self.make_room()?;
-        }
-        Ok(&mut self.stage)
+    pub(crate) fn with_cursor<T>(
+        &mut self,
+        write: impl FnOnce(&mut BitCursorMut<'_, MsbFirst>) -> T,
+    ) -> T {
+        let mut cursor = BitCursorMut::resume(self.buffer.bytes_mut(), self.state);
+        let result = write(&mut cursor);
+        cursor.flush();
+        self.state = cursor.state;
+        result
     }
 
-    /// The stage, with room, in the middle of a call, which can no longer fail with nothing
-    /// written. If the sink refuses, the rest of the call goes to the backlog and the error waits.
+    /// Makes room at the start of a call: the one place where the sink may fail it.
     #[inline(always)]
-    pub(crate) fn resume(&mut self) -> &mut Stage {
-        if self.stage.len() >= FULL_BITS {
+    pub(crate) fn begin(&mut self) -> Result<(), Error> {
+        if self.state.next >= self.full { self.make_room() } else { Ok(()) }
+    }
+
+    /// Makes room in the middle of a call, which can no longer fail with nothing written, and
+    /// returns how much: 64 bits or more. If the sink refuses, the buffer grows and the error waits.
+    #[inline(always)]
+    pub(crate) fn resume(&mut self) -> usize {
+        if self.state.next >= self.full {
             self.make_room_or_defer();
         }
-        &mut self.stage
+        8 * (self.buffer.bytes().len() - self.state.next - SPARE_BYTES).min(IO_BYTES)
     }
 
     #[cold]
     #[inline(never)]
     fn make_room(&mut self) -> Result<(), Error> {
-        if self.backlog.len() >= self.hold {
+        if self.state.next >= self.hold {
             return self.drain();
         }
-        self.spill();
+        self.grow();
         Ok(())
     }
 
     #[cold]
     #[inline(never)]
     fn make_room_or_defer(&mut self) {
-        match self.refusal {
-            None => self.refusal = self.make_room().err(),
-            Some(_) => self.spill(),
+        if self.refusal.is_none() {
+            self.refusal = self.make_room().err();
+        }
+        if self.state.next + MIN_ROOM_BYTES > self.buffer.bytes().len() {
+            self.grow();
         }
     }
 
-    /// Moves the stage's whole bytes to the backlog.
-    fn spill(&mut self) {
-        let bytes = self.stage.take_bytes();
-        self.order.convert(bytes);
-        self.taken += bytes.len() as u64;
-        self.backlog.extend_from_slice(bytes);
+    fn grow(&mut self) {
+        self.buffer.grow();
+        self.full = self.hold.min(self.buffer.bytes().len() - MIN_ROOM_BYTES);
     }
 
-    /// Hands every whole byte to the sink. Those that it does not take stay in the backlog.
-    fn drain(&mut self) -> Result<(), Error> {
+    #[cold]
+    fn report_refusal(&mut self) -> Result<(), Error> {
         match self.refusal.take() {
             // The sink may have become ready since, and would not say so again.
             #[cfg(feature = "std")]
-            Some(Error::Io(error)) if error.kind() == std::io::ErrorKind::WouldBlock => {}
-            Some(error) => return Err(error),
-            None => {}
+            Some(Error::Io(error)) if error.kind() == std::io::ErrorKind::WouldBlock => Ok(()),
+            refusal => refusal.map_or(Ok(()), Err),
         }
-        let result = if self.backlog.is_empty() {
-            let (bytes, mut sent) = (self.stage.take_bytes(), 0);
-            self.order.convert(bytes);
-            self.taken += bytes.len() as u64;
-            send(self.sink.as_mut().expect(HAS_SINK), bytes, &mut sent)
-                .inspect_err(|_| self.backlog.extend_from_slice(&bytes[sent..]))
-        } else {
-            self.spill();
-            send(self.sink.as_mut().expect(HAS_SINK), &self.backlog, &mut self.sent)
-        };
-        if result.is_ok() {
-            self.backlog.clear();
-            self.sent = 0;
+    }
+
+    /// Finishes a writer that is being dropped.
+    #[inline(never)]
+    fn finish_quietly(&mut self) {
+        #[cfg(feature = "std")]
+        if std::thread::panicking() {
+            return;
         }
-        self.room = if self.backlog.len() > self.hold { 0 } else { FULL_BITS };
-        result
+        self.align();
+        self.refusal = None;
+        // There is no one to tell; `finish` is the way to see the error.
+        let _ = self.flush();
     }
 }
 
 const HAS_SINK: &str = "only `finish` takes the sink, and it consumes the writer";
 
-/// Pushes `bytes[*sent..]`, and keeps count in `sent`.
-fn send(sink: &mut impl ByteSink, bytes: &[u8], sent: &mut usize) -> Result<(), Error> {
-    while *sent < bytes.len() {
-        match sink.push_bytes(&bytes[*sent..])? {
-            0 => return Err(Error::SinkFull),
-            taken => *sent += taken,
-        }
-    }
-    Ok(())
-}
-
 impl<W: ByteSink> Drop for BitWriter<W> {
+    #[inline(always)]
     fn drop(&mut self) {
-        #[cfg(feature = "std")]
-        if std::thread::panicking() {
-            return;
-        }
         if self.sink.is_some() {
-            self.align();
-            self.refusal = None;
-            // There is no one to tell; `finish` is the way to see the error.
-            let _ = self.flush();
+            self.finish_quietly();
         }
     }
 }
@@ -309,12 +330,15 @@ impl<W: ByteSink + fmt::Debug> fmt::Debug for BitWriter<W> {
 impl<W: ByteSink> std::io::Write for BitWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.begin()?;
-        let (bytes, order) = (&bytes[..bytes.len().min(HOLD_BYTES)], self.order);
+        let bytes = &bytes[..bytes.len().min(IO_BYTES)];
+        let mut put = |word: u64, len: u32| {
+            let window = self.order.orient(self.order.swap(word));
+            self.resume();
+            self.with_cursor(|cursor| cursor.put(window, len));
+        };
         let (words, tail) = bytes.as_chunks();
-        for &word in words {
-            self.resume().put_code(Code::from_parts(order.word(u64::from_be_bytes(word)), 64));
-        }
-        tail.iter().for_each(|&byte| self.resume().put(order.word(u64::from(byte) << 56), 8));
+        words.iter().for_each(|&word| put(u32::from_le_bytes(word).into(), 32));
+        tail.iter().for_each(|&byte| put(byte.into(), 8));
         Ok(bytes.len())
     }
 

@@ -1,13 +1,11 @@
 //! Optimal code books from frequencies and from samples.
 
-use alloc::vec;
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 
-use super::code_book::{CodeBook, check_alphabet};
-use super::keys::{as_bytes, from_key, key};
-use crate::code::canonical::MAX_LEN;
-use crate::code::lengths::optimal_lengths;
+use super::code_book::CodeBook;
+use super::keys::{from_byte, key};
+use crate::code::canonical::check_alphabet;
+use crate::code::length_builder::LengthBuilder;
 use crate::error::Error;
 
 impl<S: Ord> CodeBook<S> {
@@ -64,27 +62,26 @@ impl<S: Ord> CodeBook<S> {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct CodeBookBuilder<S> {
-    max_length: u8,
-    reserve_all_ones: bool,
+    lengths: LengthBuilder,
     covered: Vec<S>,
 }
 
 impl<S> Default for CodeBookBuilder<S> {
     fn default() -> Self {
-        Self { max_length: MAX_LEN, reserve_all_ones: false, covered: Vec::new() }
+        Self { lengths: LengthBuilder::new(), covered: Vec::new() }
     }
 }
 
 impl<S: Ord> CodeBookBuilder<S> {
     /// Allows no code word of more than `bits` bits. The default, and the most that counts, is 64.
     pub fn max_length(mut self, bits: u8) -> Self {
-        self.max_length = bits.min(MAX_LEN);
+        self.lengths = self.lengths.max_length(bits);
         self
     }
 
     /// Gives no symbol a code word of all ones, as JPEG demands. The default is `false`.
     pub fn reserve_all_ones(mut self, reserve: bool) -> Self {
-        self.reserve_all_ones = reserve;
+        self.lengths = self.lengths.reserve_all_ones(reserve);
         self
     }
 
@@ -103,7 +100,7 @@ impl<S: Ord> CodeBookBuilder<S> {
         self,
         samples: impl IntoIterator<Item = S>,
     ) -> Result<CodeBook<S>, Error> {
-        if as_bytes::<S>(&[]).is_some() {
+        if from_byte::<S>(0).is_some() {
             self.build(count_bytes(samples.into_iter()))
         } else {
             self.build(samples.into_iter().map(|symbol| (symbol, 1)))
@@ -116,36 +113,13 @@ impl<S: Ord> CodeBookBuilder<S> {
     ///
     /// [`Error::MaxLengthTooSmall`], [`Error::FrequencyOverflow`] and [`Error::TooManySymbols`].
     pub fn build(
-        self,
+        mut self,
         frequencies: impl IntoIterator<Item = (S, u64)>,
     ) -> Result<CodeBook<S>, Error> {
         let seen = frequencies.into_iter().filter(|&(_, frequency)| frequency != 0);
         let totals = tally(seen.chain(self.covered.into_iter().map(|symbol| (symbol, 0))))?;
-
-        // A weightless extra leaf comes out deepest. Left unassigned, its place is all ones.
-        let reserved = usize::from(self.reserve_all_ones);
-        let leaves = totals.len() + reserved;
-        let needed = leaves.max(2).next_power_of_two().ilog2() as u8;
-        if totals.is_empty() {
-            return CodeBook::from_sorted_lengths(Vec::new(), &[]);
-        } else if self.max_length < needed {
-            let (max_length, symbols) = (self.max_length, totals.len());
-            return Err(Error::MaxLengthTooSmall { max_length, symbols, needed });
-        }
-
-        // Of two equally frequent symbols, the lower never gets the longer code word.
-        let mut order: Vec<_> = totals.iter().zip(0..).map(|(t, at)| (t.1, Reverse(at))).collect();
-        order.sort_unstable();
-        let mut weights = vec![0; reserved];
-        weights.extend(order.iter().map(|&(weight, _)| weight));
-        let mut sorted_lengths = vec![0; leaves];
-        optimal_lengths(&weights, self.max_length, &mut sorted_lengths);
-
-        let mut lengths = vec![0; totals.len()];
-        for (&(_, Reverse(index)), &len) in order.iter().zip(&sorted_lengths[reserved..]) {
-            lengths[index] = len;
-        }
-        CodeBook::from_sorted_lengths(totals.into_iter().map(|(s, _)| s).collect(), &lengths)
+        let lengths = self.lengths.build_from(totals.iter().map(|&(_, total)| Some(total)))?;
+        CodeBook::from_sorted_lengths(totals.into_iter().map(|(s, _)| s).collect(), lengths)
     }
 }
 
@@ -158,11 +132,12 @@ fn count_bytes<S>(samples: impl Iterator<Item = S>) -> impl Iterator<Item = (S, 
         counts[byte as usize % 256][at % LANES] += 1;
     });
     let totals = counts.map(|lanes| lanes.iter().sum());
-    (0..256).filter_map(from_key).zip(totals)
+    (0..=u8::MAX).filter_map(from_byte).zip(totals)
 }
 
 /// Each distinct symbol with the sum of its frequencies, in ascending order.
 fn tally<S: Ord>(frequencies: impl Iterator<Item = (S, u64)>) -> Result<Vec<(S, u64)>, Error> {
+    // A small alphabet is sorted once, at the end.
     const FIRST_MERGE: usize = 1024;
     let mut totals: Vec<(S, u64)> = Vec::new();
     // `totals[..merged]` is sorted and distinct. Newcomers wait behind it until they are as many.

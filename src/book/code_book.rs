@@ -5,12 +5,12 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
-use super::keys::{from_key, is_small, key};
 use super::lazy::Lazy;
-use super::multi_symbol_table::BurstTable;
+use super::multi_symbol_table::MultiSymbolTable;
 use super::word_table::WordTable;
-use crate::bits::{Code, WINDOW_BITS};
-use crate::code::decode_table::{DecodeTable, MAX_SYMBOLS};
+use crate::bits::{Code, MsbFirst};
+use crate::code::canonical::MAX_LEN;
+use crate::code::decode_table::DecodeTable;
 use crate::error::Error;
 
 /// A prefix code over any ordered symbol type, ready to encode and decode.
@@ -51,15 +51,10 @@ pub struct CodeBook<S> {
     /// words stands once for each, from the shortest on.
     pub(super) symbols: Vec<S>,
     pub(super) codes: Vec<Code>,
-    pub(super) table: DecodeTable,
-    /// For `u8` and `u16`, the symbol and length of each primary entry. A format's next step mostly
-    /// depends on the symbol, which this way takes one load. Where the entry settles nothing, the
-    /// length is more than a reader ever has in hand.
-    pub(super) by_prefix: Vec<(S, u16)>,
+    pub(super) table: DecodeTable<u32, MsbFirst>,
     /// Shortcuts for small symbols, where the code suits them.
     pub(super) word_table: Lazy<Option<WordTable>>,
-    burst_table: Lazy<Option<Box<BurstTable>>>,
-    longest: u8,
+    multi_symbol_table: Lazy<Option<Box<MultiSymbolTable>>>,
     /// Whether some symbol has several code words.
     pub(super) repeats: bool,
 }
@@ -78,7 +73,7 @@ impl<S> CodeBook<S> {
 
     /// The length of the longest code word, or 0 in an empty book.
     pub fn max_length(&self) -> u8 {
-        self.longest
+        self.table.max_length()
     }
 
     /// Whether every bit pattern starts with a code word. Some formats demand it.
@@ -100,7 +95,7 @@ impl<S> CodeBook<S> {
     /// Whether the book is of one symbol that takes no bits.
     #[inline]
     pub(super) fn is_free(&self) -> bool {
-        self.longest == 0 && !self.is_empty()
+        self.max_length() == 0 && !self.is_empty()
     }
 
     /// For calls that leave it to the end of the bits to tell the number of symbols.
@@ -114,40 +109,46 @@ impl<S> CodeBook<S> {
         self.word_table.get(|| WordTable::new(&self.symbols, &self.codes)).as_ref()
     }
 
+    /// The table, if it would help. It is made once the book has been asked for enough symbols.
     #[inline]
-    pub(super) fn burst_table(&self) -> Option<&BurstTable> {
-        self.burst_table.get(|| BurstTable::new(&self.symbols, &self.codes)).as_deref()
+    pub(super) fn multi_symbol_table(&self, symbols: usize) -> Option<&MultiSymbolTable> {
+        let make = || MultiSymbolTable::new(&self.symbols, &self.codes);
+        self.multi_symbol_table.get_if_due(symbols, make)?.as_deref()
     }
 
     /// The book for a prefix code, and symbols in the order that the field demands.
     pub(super) fn assemble(symbols: Vec<S>, codes: Vec<Code>, repeats: bool) -> Self {
-        let longest = codes.iter().map(|code| code.len()).max().unwrap_or(0);
-        let width = primary_width(codes.len()).min(longest).max(1);
-        let small = |key: u32| from_key(key as u16).expect("the symbols are `u8` or `u16`");
-        let mut by_prefix = Vec::new();
-        if is_small::<S>() {
-            by_prefix.resize_with(1 << width, || (small(0), u16::MAX));
-        }
-        let table = DecodeTable::from_codes(&codes, width, |index, entries| {
-            if let (true, Some(key)) = (is_small::<S>(), key(&symbols[index])) {
-                let len = codes[index].len().into();
-                by_prefix[entries].fill_with(|| (small(key), len));
-            }
-        });
+        let words = by_length(&codes).map(|index| (codes[index], index as u32));
+        let table = DecodeTable::from_words(index_bits(&codes), words);
         let word_table = Lazy::new(|| WordTable::new(&symbols, &codes));
-        let burst_table = Lazy::new(|| BurstTable::new(&symbols, &codes));
-        Self { symbols, codes, table, by_prefix, word_table, burst_table, longest, repeats }
+        let multi_symbol_table = Lazy::new(|| MultiSymbolTable::new(&symbols, &codes));
+        Self { symbols, codes, table, word_table, multi_symbol_table, repeats }
     }
 }
 
-/// The bits that index the decode table: enough that a longer code word is rare.
-fn primary_width(symbols: usize) -> u8 {
-    let bits = symbols.max(1).ilog2() as u8;
-    (bits + 5).min(11).max(bits + 3).min(WINDOW_BITS)
+/// The bits that index the decode table: enough that a longer code word is rare, but over 11, where
+/// the table outgrows the first-level cache, only for a large alphabet.
+fn index_bits(codes: &[Code]) -> u8 {
+    let bits = codes.len().max(1).ilog2() as u8;
+    let longest = codes.iter().map(|code| code.len()).max().unwrap_or(0);
+    (bits + 5).min(11).max(bits + 3).min(longest)
 }
 
-pub(super) fn check_alphabet(symbols: usize) -> Result<(), Error> {
-    if symbols > MAX_SYMBOLS { Err(Error::TooManySymbols { limit: MAX_SYMBOLS }) } else { Ok(()) }
+/// The indices of `codes` from the shortest to the longest, and ascending within a length.
+pub(super) fn by_length(codes: &[Code]) -> impl Iterator<Item = usize> + use<> {
+    let mut places = [0_u32; MAX_LEN as usize + 1];
+    codes.iter().for_each(|code| places[usize::from(code.len())] += 1);
+    let mut total = 0;
+    for place in &mut places {
+        (*place, total) = (total, total + *place);
+    }
+    let mut indices: Vec<u32> = (0..total).collect();
+    for (code, index) in codes.iter().zip(0..) {
+        let place = &mut places[usize::from(code.len())];
+        indices[*place as usize] = index;
+        *place += 1;
+    }
+    indices.into_iter().map(|index| index as usize)
 }
 
 /// Two books are equal if they give the same symbols the same code words.

@@ -1,25 +1,17 @@
 //! From bits to symbols.
 //!
-//! The fast paths take only code words that lie wholly within the bits in hand. They leave all
-//! else to `decode_slowly`, the one place that reads the source or makes an error.
+//! The fast paths take only code words that lie wholly within the buffered bits. They leave all
+//! else to `fill_or_fail`, the one place that reads the source or makes an error.
 
-use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
 use super::code_book::CodeBook;
-use super::keys::{as_bytes, is_small};
-use super::multi_symbol_table::MAX_ALPHABET;
-use crate::bits::{BitReader, ByteSource, Cursor, STRIDE_BITS, WINDOW_BITS};
+use crate::bits::{BitCursor, BitReader, ByteSource, MsbFirst, WORD_BITS};
+use crate::code::decode_table::MAX_INDEX_BITS;
 use crate::error::Error;
 
-/// Fewer symbols than this are not worth the making of a burst table.
-const MIN_BURST_SYMBOLS: usize = 64;
-
-/// Fewer symbols than this are decoded from the reader's hand.
-const MIN_LONG_RUN: usize = 1024;
-
-/// So many code words from the primary table fit in a cursor's stride.
-const WORDS_PER_REFILL: usize = STRIDE_BITS as usize / WINDOW_BITS as usize;
+/// So many leave an index's worth of the window valid, so a look-up never waits for a refill.
+const LOOKUPS_PER_REFILL: usize = (64 / MAX_INDEX_BITS - 1) as usize;
 
 impl<S> CodeBook<S> {
     /// Reads one code word, and returns its symbol.
@@ -29,21 +21,15 @@ impl<S> CodeBook<S> {
     /// [`Error::UnassignedCode`], [`Error::OutOfBits`], and the source's. Nothing is consumed.
     #[inline(always)]
     pub fn decode_symbol<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<&S, Error> {
-        let prefix = self.table.prefix(reader.window());
-        let found = if is_small::<S>() {
-            let (symbol, len) = &self.by_prefix[prefix];
-            Some((symbol, usize::from(*len)))
-        } else {
-            let entry = self.table.primary()[prefix];
-            (entry.len() != 0).then(|| (&self.symbols[entry.symbol()], entry.len().into()))
-        };
-        // Both ways end in the same step, which lets a caller's loop keep the state in registers.
-        let (symbol, len) = match found {
-            Some((symbol, len)) if reader.holds(len) => (symbol, len),
-            _ => (&self.symbols[self.decode_slowly(reader)?], 0),
-        };
-        reader.step(len);
-        Ok(symbol)
+        // The look-up does not wait for the refill, which serves the next call.
+        let (window, held) = reader.held();
+        let entry = self.table.entry(window);
+        reader.refill();
+        if u32::from(entry.len) > held {
+            return self.decode_slowly(reader);
+        }
+        reader.advance(entry.len.into());
+        Ok(&self.symbols[entry.value as usize])
     }
 
     /// Fills `symbols`, reading exactly that many code words.
@@ -51,34 +37,28 @@ impl<S> CodeBook<S> {
     /// # Errors
     ///
     /// As [`decode_symbol`](Self::decode_symbol). The reader goes back to where the call began,
-    /// and `symbols` holds nothing of use. With a source that often has to wait, or to keep what
-    /// comes before an error, use [`decode_some`](Self::decode_some).
+    /// and `symbols` holds nothing of use. So its buffer grows to the coded size of the call. To
+    /// bound that, with a source that often has to wait, or to keep what comes before an error,
+    /// use [`decode_some`](Self::decode_some).
+    #[inline]
     pub fn decode_into<R: ByteSource>(
         &self,
         reader: &mut BitReader<R>,
         symbols: &mut [S],
     ) -> Result<(), Error>
     where
-        S: Ord + Clone,
+        S: Clone,
     {
-        if self.repeats || self.is_free() {
-            return self.decode_word_by_word(reader, symbols);
-        }
-        let start = reader.bit_position();
-        let mut done = 0;
-        while done < symbols.len() {
-            let error = match self.decode_some(reader, &mut symbols[done..]) {
-                Ok(0) => reader.out_of_bits(),
-                Ok(count) => {
-                    done += count;
-                    continue;
+        reader.atomically(|reader| {
+            let mut done = 0;
+            loop {
+                done += self.decode_buffered(reader, &mut symbols[done..]);
+                if done == symbols.len() {
+                    return Ok(());
                 }
-                Err(error) => error,
-            };
-            reader.rewind(start, |writer| self.encode(&symbols[..done], writer))?;
-            return Err(error);
-        }
-        Ok(())
+                self.fill_or_fail(reader)?;
+            }
+        })
     }
 
     /// Decodes into the start of `symbols` and returns how many, as `std::io::Read::read` does.
@@ -101,24 +81,41 @@ impl<S> CodeBook<S> {
         S: Clone,
     {
         self.check_not_free()?;
-        if symbols.is_empty() || reader.is_at_end()? {
+        if symbols.is_empty() || (reader.buffered() == 0 && reader.is_at_end()?) {
             return Ok(0);
         }
-        symbols[0].clone_from(self.decode_symbol(reader)?);
-        let mut done = 1;
         loop {
-            let (rest, more) = (&mut symbols[done..], reader.can_top_up());
-            if rest.len() >= MIN_LONG_RUN
-                && let Some(count) =
-                    reader.with_long_cursor(|cursor| self.decode_run(cursor, rest, false))
-            {
-                return Ok(done + count);
-            }
-            done += reader.with_cursor(|cursor| self.decode_run(cursor, rest, more));
-            if done == symbols.len() || !reader.top_up() {
-                return Ok(done);
+            match self.decode_buffered(reader, symbols) {
+                0 => self.fill_or_fail(reader)?,
+                count => return Ok(count),
             }
         }
+    }
+
+    /// Decodes from a slice into the start of `symbols`, and returns how many: the fastest way for
+    /// short strings. The rest of `symbols` may be overwritten too.
+    ///
+    /// It stops when `symbols` is full, or before bits that are no whole code word, such as padding.
+    ///
+    /// ```
+    /// use huffio::codec::BitCursor;
+    ///
+    /// let book = huffio::CodeBook::from_lengths([(b'a', 1), (b'b', 3), (b'n', 3)])?;
+    /// let (mut cursor, mut text) = (BitCursor::new(&[0b100_0_101_0, 0b101_0_1111]), [0; 16]);
+    /// let len = book.decode_from_cursor(&mut cursor, &mut text);
+    /// assert_eq!((&text[..len], cursor.remaining()), (&b"banana"[..], 4));
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    #[inline]
+    pub fn decode_from_cursor(
+        &self,
+        cursor: &mut BitCursor<'_, MsbFirst>,
+        symbols: &mut [S],
+    ) -> usize
+    where
+        S: Clone,
+    {
+        if cursor.check().is_ok() { self.decode_run(cursor, cursor.end(), symbols) } else { 0 }
     }
 
     /// Iterates over the symbols up to the end of the input, or up to the first error.
@@ -148,135 +145,105 @@ impl<S> CodeBook<S> {
         DecodeIter { book: self, reader, ended: false }
     }
 
-    /// Reads any code word and returns its index, and reads the source no more often than it must.
+    /// Reads any code word, and reads the source no more often than it must.
     #[cold]
     #[inline(never)]
-    fn decode_slowly<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<usize, Error> {
-        if self.is_free() {
-            return Ok(0);
-        }
+    fn decode_slowly<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<&S, Error> {
         loop {
-            let (window, known) = (reader.next_word(), reader.in_hand() as u64);
-            if let Some((index, len)) = self.table.lookup(window)
-                && reader.holds(len.into())
+            if let Some(entry) = self.table.look_up(reader.next_window())
+                && u64::from(entry.len) <= reader.buffered()
             {
-                reader.advance(len);
-                return Ok(index);
+                reader.advance_far(entry.len);
+                return Ok(&self.symbols[entry.value as usize]);
             }
-            match self.failure(window, known, reader.bit_position()) {
-                Error::OutOfBits { .. } if reader.fill()? => {}
+            self.fill_or_fail(reader)?;
+        }
+    }
+
+    /// Where the buffered bits start with no whole code word, buffers more if more could help.
+    #[inline]
+    fn fill_or_fail<R: ByteSource>(&self, reader: &mut BitReader<R>) -> Result<(), Error> {
+        if reader.buffered() > 0 {
+            let (window, known) = (reader.next_window(), reader.buffered());
+            match self.table.failure(window, known, reader.bit_position()) {
+                Error::OutOfBits { .. } => {}
                 error => return Err(error),
             }
         }
+        if reader.fill()? { Ok(()) } else { Err(reader.out_of_bits()) }
     }
 
-    /// Why the `known` bits at `position`, which start `window`, hold no code word.
-    pub(super) fn failure(&self, window: u64, known: u64, position: u64) -> Error {
-        let could_continue =
-            |known: u8| self.table.could_continue(window & !(u64::MAX >> known), known);
-        match known {
-            0 => Error::OutOfBits { position },
-            1..64 if could_continue(known as u8) => Error::OutOfBits { position },
-            _ => Error::UnassignedCode { position },
+    #[inline(always)]
+    fn decode_buffered<R>(&self, reader: &mut BitReader<R>, symbols: &mut [S]) -> usize
+    where
+        S: Clone,
+    {
+        if reader.buffered() == 0 && !self.is_free() {
+            return 0;
         }
+        reader.with_cursor(|cursor, end| self.decode_run(cursor, end, symbols))
     }
 
-    /// `decode_into` for books whose symbols do not tell which bits were read.
-    fn decode_word_by_word<R: ByteSource>(
+    /// Decodes until `symbols` is full or no code word lies before `end`, and returns how many.
+    #[inline(never)]
+    pub(super) fn decode_run(
         &self,
-        reader: &mut BitReader<R>,
+        shared: &mut BitCursor<'_, MsbFirst>,
+        end: u64,
         symbols: &mut [S],
-    ) -> Result<(), Error>
+    ) -> usize
     where
         S: Clone,
     {
-        let (start, mut read) = (reader.bit_position(), Vec::new());
-        let result = symbols.iter_mut().try_for_each(|place| {
-            let index = self.decode_slowly(reader)?;
-            place.clone_from(&self.symbols[index]);
-            read.extend(self.repeats.then_some(index as u32));
-            Ok(())
-        });
-        if result.is_err() {
-            let mut words = read.into_iter().map(|index| self.codes[index as usize]);
-            reader.rewind(start, |writer| words.try_for_each(|code| writer.write_code(code)))?;
-        }
-        result
-    }
-
-    /// Decodes until `symbols` is full or no code word follows, and returns how many. If `more`
-    /// bits are to come, it may leave the last few to go with them.
-    #[inline]
-    fn decode_run(&self, cursor: &mut Cursor<'_>, symbols: &mut [S], more: bool) -> usize
-    where
-        S: Clone,
-    {
-        let bursts = if symbols.len() < MIN_BURST_SYMBOLS { None } else { self.burst_table() };
-        let Some(bursts) = bursts else { return self.decode_singly(cursor, symbols) };
-        let mut padded = Vec::new();
-        let is_long = symbols.len() >= MIN_LONG_RUN && cursor.left() >= 8 * MIN_LONG_RUN as u64;
-        if is_long && as_bytes(symbols).is_none() {
-            padded.reserve_exact(MAX_ALPHABET);
-            padded.extend_from_slice(&self.symbols);
-            padded.resize(MAX_ALPHABET, self.symbols[0].clone());
-        }
-        let alphabet = if padded.is_empty() { &self.symbols } else { &padded };
-        let mut done = 0;
+        let multi = self.multi_symbol_table(symbols.len());
+        // A local copy stays in registers.
+        let (mut cursor, mut done) = (*shared, 0);
         loop {
-            done += bursts.decode::<S, false>(alphabet, cursor, &mut symbols[done..]);
-            if more && cursor.is_near_end() {
-                return done;
-            }
-            let Some(place) = symbols.get_mut(done) else { return done };
-            let Some(symbol) = self.take_symbol(cursor) else { return done };
-            place.clone_from(symbol);
+            done += match multi {
+                Some(multi) => multi.decode(&self.symbols, &mut cursor, end, &mut symbols[done..]),
+                None => self.decode_short_words(&mut cursor, end, &mut symbols[done..]),
+            };
+            // What stopped it is a long word, or one of the last few.
+            let Some(place) = symbols.get_mut(done) else { break };
+            cursor.refill();
+            let found = self.table.look_up(cursor.window());
+            let left = end - cursor.bit_position();
+            let Some(entry) = found.filter(|entry| u64::from(entry.len) <= left) else { break };
+            cursor.read_bits(entry.len);
+            place.clone_from(&self.symbols[entry.value as usize]);
             done += 1;
         }
+        *shared = cursor;
+        done
     }
 
-    /// As [`decode_run`](Self::decode_run), with one look-up for each symbol.
-    #[inline(never)]
-    fn decode_singly(&self, cursor: &mut Cursor<'_>, symbols: &mut [S]) -> usize
+    /// Decodes words that take one look-up each, and returns how many.
+    #[inline(always)]
+    fn decode_short_words(
+        &self,
+        cursor: &mut BitCursor<'_, MsbFirst>,
+        end: u64,
+        symbols: &mut [S],
+    ) -> usize
     where
         S: Clone,
     {
-        cursor.in_registers(|cursor| {
-            let (primary, mut done) = (self.table.primary(), 0);
-            loop {
-                'short: while let Some(places) =
-                    symbols[done..].first_chunk_mut::<WORDS_PER_REFILL>()
-                    && !cursor.is_near_end()
-                {
-                    let mut prefix = self.table.prefix(cursor.window());
-                    cursor.refill();
-                    for place in places {
-                        let entry = primary[prefix];
-                        if entry.len() == 0 {
-                            break 'short;
-                        }
-                        cursor.advance(entry.len().into());
-                        prefix = self.table.prefix(cursor.window());
-                        place.clone_from(&self.symbols[entry.symbol()]);
-                        done += 1;
-                    }
-                }
-                let Some(place) = symbols.get_mut(done) else { return done };
-                let Some(symbol) = self.take_symbol(cursor) else { return done };
-                place.clone_from(symbol);
-                done += 1;
-            }
-        })
-    }
-
-    /// Reads the next code word, if there is a whole one.
-    #[inline(always)]
-    pub(super) fn take_symbol(&self, cursor: &mut Cursor<'_>) -> Option<&S> {
-        let prefix = self.table.prefix(cursor.window());
         cursor.refill();
-        let found = self.table.lookup_from(prefix, cursor.window());
-        let (index, len) = found.filter(|&(_, len)| u64::from(len) <= cursor.left())?;
-        cursor.advance_far(len.into());
-        Some(&self.symbols[index])
+        let (mut entry, mut done) = (self.table.entry(cursor.window()), 0);
+        loop {
+            let mut allowed = (end - cursor.bit_position()).min(WORD_BITS.into()) as u32;
+            for _ in 0..LOOKUPS_PER_REFILL {
+                let len = u32::from(entry.len);
+                let Some(place) = symbols.get_mut(done).filter(|_| len <= allowed) else {
+                    return done;
+                };
+                place.clone_from(&self.symbols[entry.value as usize]);
+                cursor.advance(len);
+                (entry, allowed, done) =
+                    (self.table.entry(cursor.window()), allowed - len, done + 1);
+            }
+            cursor.refill();
+        }
     }
 }
 

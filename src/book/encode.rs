@@ -4,15 +4,12 @@ use core::borrow::Borrow;
 use core::hint::select_unpredictable;
 
 use super::code_book::CodeBook;
-use super::word_table::SUM_LEN;
-use crate::bits::{BitWriter, ByteSink, Code};
+use crate::bits::{BitCursorMut, BitWriter, ByteSink, Code, MsbFirst};
+use crate::code::packed::SUM_LEN;
 use crate::error::Error;
 
 /// The number of binary searches that run in step, so that their loads overlap.
 const LANES: usize = 8;
-
-/// The number of symbols that are written one by one after a group that was too long.
-const SINGLES: usize = 8;
 
 impl<S: Ord> CodeBook<S> {
     /// The code word for `symbol`, if it has one. Of several, it is the shortest.
@@ -33,25 +30,60 @@ impl<S: Ord> CodeBook<S> {
     /// - [`Error::UnknownSymbol`]. The symbols before its `index` are written, so an escape code can
     ///   follow them.
     /// - The sink's. Nothing is written.
+    #[inline]
     pub fn encode<W: ByteSink>(
         &self,
         symbols: &[S],
         writer: &mut BitWriter<W>,
     ) -> Result<(), Error> {
         writer.begin()?;
-        let Some(table) = self.word_table() else {
-            return self.search_each(symbols, |code| writer.resume().put_code(code));
-        };
-        let mut done = 0;
-        while done < symbols.len() {
-            done += table.put_groups(&symbols[done..], writer.resume());
-            for symbol in symbols[done..].iter().take(SINGLES) {
-                let code = self.code_at(symbol, done)?;
-                writer.resume().put_code(code);
-                done += 1;
-            }
+        let (mut rest, longest) = (symbols, usize::from(self.max_length()));
+        while !rest.is_empty() {
+            let (room, done) = (writer.resume(), symbols.len() - rest.len());
+            let len = if rest.len().saturating_mul(longest) <= room {
+                rest.len()
+            } else {
+                room / longest
+            };
+            let piece;
+            (piece, rest) = rest.split_at(len);
+            (writer.with_cursor(|cursor| self.encode_or_index(piece, cursor)))
+                .map_err(|index| Error::UnknownSymbol { index: done + index })?;
         }
         Ok(())
+    }
+
+    /// As [`encode`](Self::encode), straight into a slice: the fastest way for short strings.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnknownSymbol`]. The symbols before its `index` are written.
+    #[inline]
+    pub fn encode_to_cursor(
+        &self,
+        symbols: &[S],
+        cursor: &mut BitCursorMut<'_, MsbFirst>,
+    ) -> Result<(), Error> {
+        self.encode_or_index(symbols, cursor).map_err(|index| Error::UnknownSymbol { index })
+    }
+
+    /// It fails with the index of a symbol that has no code word.
+    #[inline]
+    fn encode_or_index(
+        &self,
+        symbols: &[S],
+        cursor: &mut BitCursorMut<'_, MsbFirst>,
+    ) -> Result<(), usize> {
+        let write = |code, cursor: &mut BitCursorMut<'_, MsbFirst>| {
+            cursor.write_code(code);
+            cursor.flush();
+        };
+        match self.word_table() {
+            Some(table) => table.write(symbols, cursor, |index, cursor| {
+                self.code(&symbols[index]).map(|code| write(code, cursor)).ok_or(index)
+            }),
+            None => self.search_each(symbols, |code| write(code, cursor)),
+        }
     }
 
     /// As [`encode`](Self::encode), for symbols or references to them from any iterator.
@@ -75,7 +107,8 @@ impl<S: Ord> CodeBook<S> {
         writer.begin()?;
         for (index, symbol) in symbols.into_iter().enumerate() {
             let code = self.code_at(symbol.borrow(), index)?;
-            writer.resume().put_code(code);
+            writer.resume();
+            writer.with_cursor(|cursor| cursor.write_code(code));
         }
         Ok(())
     }
@@ -91,8 +124,10 @@ impl<S: Ord> CodeBook<S> {
         symbol: &S,
         writer: &mut BitWriter<W>,
     ) -> Result<(), Error> {
-        let find = || self.word_table.if_made()?.as_ref()?.word(symbol);
-        writer.write_or(find, |writer| self.encode_slowly(symbol, writer))
+        match self.word_table.if_made().and_then(|table| table.as_ref()?.word(symbol)) {
+            Some((window, len)) => writer.write_window(window, len),
+            None => self.encode_slowly(symbol, writer),
+        }
     }
 
     /// The number of bits that [`encode`](Self::encode) would write, found in less time.
@@ -109,7 +144,8 @@ impl<S: Ord> CodeBook<S> {
     pub fn encoded_len(&self, symbols: &[S]) -> Result<u64, Error> {
         let mut total = 0;
         let Some(table) = self.word_table() else {
-            self.search_each(symbols, |code| total += u64::from(code.len()))?;
+            (self.search_each(symbols, |code| total += u64::from(code.len())))
+                .map_err(|index| Error::UnknownSymbol { index })?;
             return Ok(total);
         };
         for (number, chunk) in symbols.chunks(SUM_LEN).enumerate() {
@@ -149,22 +185,23 @@ impl<S: Ord> CodeBook<S> {
         }
     }
 
-    /// Visits the code word of each symbol, in a book with no word table.
+    /// Visits the code word of each symbol, in a book with no word table. It fails as
+    /// [`encode_or_index`](Self::encode_or_index) does.
     #[inline]
-    fn search_each(&self, symbols: &[S], mut visit: impl FnMut(Code)) -> Result<(), Error> {
+    fn search_each(&self, symbols: &[S], mut visit: impl FnMut(Code)) -> Result<(), usize> {
         let mut done = 0;
         // `search` would find a repeated symbol's last code word, and not its shortest.
         let groups = if self.repeats { &[] } else { symbols.as_chunks::<LANES>().0 };
         for group in groups {
             for (index, symbol) in search(&self.symbols, group).into_iter().zip(group) {
                 if self.symbols.get(index) != Some(symbol) {
-                    return Err(Error::UnknownSymbol { index: done });
+                    return Err(done);
                 }
                 visit(self.codes[index]);
                 done += 1;
             }
         }
-        (done..symbols.len()).try_for_each(|at| self.code_at(&symbols[at], at).map(&mut visit))
+        (done..symbols.len()).try_for_each(|at| self.code(&symbols[at]).map(&mut visit).ok_or(at))
     }
 }
 

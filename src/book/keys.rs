@@ -4,32 +4,28 @@ use castaway::cast;
 
 /// The same slice, if `S` is `u8`.
 #[inline(always)]
-pub(super) fn as_bytes<S>(symbols: &[S]) -> Option<&[u8]> {
-    cast!(symbols, &[u8]).ok()
-}
-
-/// The same slice, if `S` is `u8`.
-#[inline(always)]
 pub(super) fn as_bytes_mut<S>(symbols: &mut [S]) -> Option<&mut [u8]> {
     cast!(symbols, &mut [u8]).ok()
 }
 
-/// The symbol with this [`key`], if `S` is `u8` or `u16`.
+/// The same slice, if `S` is `u16`.
 #[inline(always)]
-pub(super) fn from_key<S>(key: u16) -> Option<S> {
-    let mut symbol = None;
-    if let Ok(byte) = cast!(&mut symbol, &mut Option<u8>) {
-        *byte = Some(key as u8);
-    } else if let Ok(number) = cast!(&mut symbol, &mut Option<u16>) {
-        *number = Some(key);
-    }
-    symbol
+pub(super) fn as_u16s_mut<S>(symbols: &mut [S]) -> Option<&mut [u16]> {
+    cast!(symbols, &mut [u16]).ok()
 }
 
-/// Whether `S` is `u8` or `u16`.
+/// Whether `S` is `u8` or `u16`, which a table can hold as they are.
 #[inline(always)]
-pub(super) fn is_small<S>() -> bool {
-    from_key::<S>(0).is_some()
+pub(super) fn is_own_id<S>() -> bool {
+    as_bytes_mut::<S>(&mut []).is_some() || as_u16s_mut::<S>(&mut []).is_some()
+}
+
+/// The same value, if `S` is `u8`.
+#[inline(always)]
+pub(super) fn from_byte<S>(byte: u8) -> Option<S> {
+    let mut symbol = None;
+    *cast!(&mut symbol, &mut Option<u8>).ok()? = Some(byte);
+    symbol
 }
 
 /// A number that no other value of `S` has, if `symbol` is a `char` or an integer that fits in 32

@@ -4,11 +4,10 @@ use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::{fmt, iter, mem};
 
-use super::code_book::{CodeBook, check_alphabet};
+use super::code_book::CodeBook;
 use crate::bits::Code;
-use crate::code::canonical::MAX_LEN;
-use crate::code::decode_table::MAX_SYMBOLS;
-use crate::code::order::{CodeOrder, check_longest};
+use crate::code::canonical::{MAX_LEN, MAX_SYMBOLS, check_alphabet, check_longest};
+use crate::code::order::CodeOrder;
 use crate::error::Error;
 
 impl<S: Ord> CodeBook<S> {
@@ -59,16 +58,41 @@ impl<S: Ord> CodeBook<S> {
         counts: &[u8],
         symbols: impl IntoIterator<Item = S>,
     ) -> Result<Self, Error> {
-        let longest = counts.iter().rposition(|&count| count != 0).map_or(0, |last| last + 1);
-        check_longest(longest)?;
-        let lengths: Vec<u8> = iter::zip(1..=MAX_LEN, counts)
-            .flat_map(|(len, &count)| iter::repeat_n(len, count.into()))
-            .collect();
-        let (symbols, _) = collect(symbols.into_iter().map(|symbol| (symbol, ())))?;
-        if symbols.len() != lengths.len() {
-            return Err(Error::CountMismatch { counted: lengths.len(), symbols: symbols.len() });
+        Self::loader().load_length_counts(counts, symbols)
+    }
+
+    /// The counts and symbols from which [`from_length_counts`](Self::from_length_counts) makes
+    /// this code. For a JPEG `DHT` segment, `N` is 16.
+    ///
+    /// ```
+    /// let book = huffio::CodeBook::from_lengths([(3_u8, 2), (5, 3), (7, 2)])?;
+    /// assert_eq!(book.to_length_counts()?, ([0, 2, 1, 0], vec![3, 7, 5]));
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoLengthCounts`] if a code word has no bits or over `N`, if over 255 have one
+    /// length, or if they do not count up from the shortest.
+    pub fn to_length_counts<const N: usize>(&self) -> Result<([u8; N], Vec<S>), Error>
+    where
+        S: Clone,
+    {
+        let refuse = |cause| Error::NoLengthCounts { cause };
+        let mut words: Vec<_> = self.iter().collect();
+        words.sort_unstable_by_key(|&(_, code)| code);
+        let (mut counts, mut next, mut longest) = ([0_u8; N], 0_u64, 0);
+        for (_, code) in &words {
+            let count = (counts.get_mut(usize::from(code.len()).wrapping_sub(1)))
+                .ok_or_else(|| refuse("a code word has a length that has no count"))?;
+            *count = (count.checked_add(1))
+                .ok_or_else(|| refuse("over 255 code words have one length"))?;
+            if code.left_aligned() != next || code.len() < longest {
+                return Err(refuse("its code words do not count up from the shortest"));
+            }
+            (next, longest) = (next.wrapping_add(1 << (64 - code.len())), code.len());
         }
-        Self::from_ordered_lengths(iter::zip(symbols, lengths))
+        Ok((counts, words.into_iter().map(|(symbol, _)| symbol.clone()).collect()))
     }
 
     /// Any prefix code, canonical or not, complete or not.
@@ -115,7 +139,7 @@ impl<S: Ord> CodeBook<S> {
 
     /// The canonical book for distinct, ascending symbols, none with a length of 0.
     pub(super) fn from_sorted_lengths(symbols: Vec<S>, lengths: &[u8]) -> Result<Self, Error> {
-        Ok(Self::assemble(symbols, CodeOrder::Canonical.assign(lengths)?, false))
+        Ok(Self::assemble(symbols, CodeOrder::Canonical.codes(lengths)?, false))
     }
 }
 
@@ -188,6 +212,36 @@ impl<S: Ord> CodeBookLoader<S> {
         self.load_collected(symbols, lengths)
     }
 
+    /// As [`CodeBook::from_length_counts`], under these options. The form fixes the order.
+    ///
+    /// ```
+    /// // Some JPEG tables list a symbol twice.
+    /// let loader = huffio::CodeBook::loader().allow_repeats(true);
+    /// let book = loader.load_length_counts(&[0, 2, 1], [7_u8, 3, 7])?;
+    /// assert_eq!((book.len(), book.code(&7)), (3, Some("00".parse()?)));
+    /// # Ok::<(), huffio::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::CountMismatch`], and as [`load`](Self::load).
+    pub fn load_length_counts(
+        self,
+        counts: &[u8],
+        symbols: impl IntoIterator<Item = S>,
+    ) -> Result<CodeBook<S>, Error> {
+        let longest = counts.iter().rposition(|&count| count != 0).map_or(0, |last| last + 1);
+        check_longest(longest)?;
+        let lengths: Vec<u8> = iter::zip(1..=MAX_LEN, counts)
+            .flat_map(|(len, &count)| iter::repeat_n(len, count.into()))
+            .collect();
+        let (symbols, _) = collect(symbols.into_iter().map(|symbol| (symbol, ())))?;
+        if symbols.len() != lengths.len() {
+            return Err(Error::CountMismatch { counted: lengths.len(), symbols: symbols.len() });
+        }
+        self.order(CodeOrder::AsGiven).load_collected(symbols, lengths)
+    }
+
     fn load_collected(
         self,
         mut symbols: Vec<S>,
@@ -200,9 +254,9 @@ impl<S: Ord> CodeBookLoader<S> {
                 sort(&mut symbols, &mut lengths, self.allow_repeats, |len| len)?;
             }
             retain(&mut symbols, &mut lengths, |len| len != 0);
-            codes = self.order.assign(&lengths)?;
+            codes = self.order.codes(&lengths)?;
         } else {
-            codes = self.order.assign(&lengths)?;
+            codes = self.order.codes(&lengths)?;
             sort(&mut symbols, &mut codes, self.allow_repeats, shortest_first)?;
             retain(&mut symbols, &mut codes, |code| !code.is_empty());
         }

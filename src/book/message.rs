@@ -1,13 +1,17 @@
 //! Short messages that know their own length.
 
 use alloc::vec::Vec;
+use core::mem::needs_drop;
 
 use super::code_book::CodeBook;
-use crate::bits::{BitWriter, Cursor};
+use crate::bits::{BitCursor, BitWriter, MsbFirst};
 use crate::error::Error;
 
 /// The number of symbols that are decoded on the stack before they join the output.
 const BATCH: usize = 128;
+
+/// A larger symbol, or one that owns memory, costs too much to fill a batch with.
+const MAX_BATCHED_SIZE: usize = 16;
 
 impl<S: Ord> CodeBook<S> {
     /// Codes a message for someone who holds the same book: its code words, a `1` bit, and zeros
@@ -89,32 +93,42 @@ impl<S: Ord> CodeBook<S> {
             return Err(Error::MissingEndMark);
         };
         let len = 8 * message.len() as u64 - u64::from(last.trailing_zeros() + 1);
-        let mut padded = [0; 8];
-        let bytes = if message.len() < padded.len() {
-            padded[..message.len()].copy_from_slice(message);
-            &padded
-        } else {
-            message
-        };
-
-        let (start, mut cursor) = (out.len(), Cursor::new(bytes, 0, len));
-        if let Some(bursts) = self.burst_table() {
-            let mut batch: [S; BATCH] = core::array::from_fn(|_| self.symbols[0].clone());
-            while cursor.left() > 0 {
-                let count = bursts.decode::<S, true>(&self.symbols, &mut cursor, &mut batch);
-                out.extend_from_slice(&batch[..count]);
-                let Some(symbol) = self.take_symbol(&mut cursor) else { break };
-                out.push(symbol.clone());
-            }
-        } else {
-            while let Some(symbol) = self.take_symbol(&mut cursor) {
-                out.push(symbol.clone());
+        let (start, mut cursor) = (out.len(), BitCursor::new(message));
+        if let Some(filler) = self.symbols.first() {
+            // The promise to allocate nothing from the second call on needs the tables now.
+            self.multi_symbol_table(usize::MAX);
+            if needs_drop::<S>() || size_of::<S>() > MAX_BATCHED_SIZE {
+                self.decode_batches(&mut cursor, len, &mut [filler.clone()], out);
+            } else {
+                let mut batch: [S; BATCH] = core::array::from_fn(|_| filler.clone());
+                self.decode_batches(&mut cursor, len, &mut batch, out);
             }
         }
-        if cursor.left() > 0 {
+        let position = cursor.bit_position();
+        if position < len {
             out.truncate(start);
-            return Err(self.failure(cursor.window(), cursor.left(), len - cursor.left()));
+            cursor.refill();
+            return Err(self.table.failure(cursor.window(), len - position, position));
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn decode_batches(
+        &self,
+        cursor: &mut BitCursor<'_, MsbFirst>,
+        end: u64,
+        batch: &mut [S],
+        out: &mut Vec<S>,
+    ) where
+        S: Clone,
+    {
+        loop {
+            let count = self.decode_run(cursor, end, batch);
+            out.extend_from_slice(&batch[..count]);
+            if count < batch.len() {
+                return;
+            }
+        }
     }
 }

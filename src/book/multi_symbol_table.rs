@@ -4,130 +4,144 @@
 //! get more from each.
 
 use alloc::boxed::Box;
+use alloc::vec;
 use alloc::vec::Vec;
 
-use super::keys::{as_bytes, as_bytes_mut};
-use crate::bits::{Code, Cursor, STRIDE_BITS};
-use crate::code::decode_table::by_length;
+use super::code_book::by_length;
+use super::keys::{as_bytes_mut, as_u16s_mut, is_own_id, key};
+use crate::bits::{BitCursor, Code, MsbFirst, WORD_BITS};
+use crate::code::decode_table::UNSETTLED;
 
-/// The most symbols that a burst's ids can tell apart.
-pub(super) const MAX_ALPHABET: usize = 256;
+/// Holds two code words of text, and keeps the table of a book of bytes in the first-level cache.
+const INDEX_BITS: u8 = 12;
 
-const WIDTH: u8 = 12;
-const MAX_BURST: usize = 3;
-const LOOKUPS_PER_REFILL: usize = STRIDE_BITS as usize / WIDTH as usize;
+/// A fourth would seldom fit, and its place holds their number.
+const MAX_WORDS: usize = 3;
 
-/// The places that the look-ups between two refills may store to.
-const ROUND_ROOM: usize = MAX_BURST * LOOKUPS_PER_REFILL + 1;
+/// So many leave an index's worth of the window valid, so a look-up never waits for a refill.
+const LOOKUPS_PER_REFILL: usize = (64 / INDEX_BITS - 1) as usize;
 
-/// The code words that lie wholly within some `WIDTH` bits: none if the first is long or unassigned.
-///
-/// It is their ids and then their number. A byte's id is itself, and another symbol's is its index.
-type Burst = [u8; MAX_BURST + 1];
+/// The code words that lie wholly within some [`INDEX_BITS`] bits: their ids, and then their number.
+/// A `u8` or a `u16` is its own id, and another symbol's is its index.
+type Ids<I> = [I; MAX_WORDS + 1];
 
-/// The bursts' lengths in bits lie apart, because the next look-up waits for them alone.
 #[derive(Clone, Debug)]
-pub(super) struct BurstTable {
-    lens: [u8; 1 << WIDTH],
-    bursts: [Burst; 1 << WIDTH],
+pub(super) struct MultiSymbolTable {
+    /// The bits that each entry takes. They lie apart, because the next look-up waits for them alone.
+    lens: [u8; 1 << INDEX_BITS],
+    /// The entries for a symbol of one byte. For a wider one this is empty, and `wide` is not.
+    narrow: Vec<Ids<u8>>,
+    wide: Vec<Ids<u16>>,
 }
 
-impl BurstTable {
+impl MultiSymbolTable {
     /// Returns `None` unless the table would help.
     pub(super) fn new<S>(symbols: &[S], codes: &[Code]) -> Option<Box<Self>> {
         // Every look-up stores three symbols, needed or not, so they must be cheap to clone.
         let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
-        let short = |code: &Code| (1..=WIDTH / 2).contains(&code.len());
-        (cheap && codes.len() <= MAX_ALPHABET && codes.iter().any(short))
-            .then(|| Self::build(as_bytes(symbols), codes))
+        let ids = if size_of::<S>() == 1 && !is_own_id::<S>() { 1 << 8 } else { 1 << 16 };
+        let pairs_up = |code: &Code| (1..=INDEX_BITS / 2).contains(&code.len());
+        if !cheap || codes.len() > ids || !codes.iter().any(pairs_up) {
+            return None;
+        }
+        let id = |index: usize| match key(&symbols[index]) {
+            Some(key) if is_own_id::<S>() => key as u16,
+            _ => index as u16,
+        };
+        let words: Vec<_> = by_length(codes).map(|index| (codes[index], id(index))).collect();
+        Some(Self::build(&words, size_of::<S>() == 1))
     }
 
-    fn build(bytes: Option<&[u8]>, codes: &[Code]) -> Box<Self> {
-        let id = |index: usize| bytes.map_or(index as u8, |bytes| bytes[index]);
-        let indices = by_length(codes).into_iter().map(|index| index as usize);
-        let words: Vec<_> = indices.map(|index| (codes[index], id(index))).collect();
-        let mut table = Box::new(Self { lens: [0; _], bursts: [[0; _]; _] });
-        table.extend(&words, Burst::default(), 0, WIDTH);
+    fn build(by_length: &[(Code, u16)], is_narrow: bool) -> Box<Self> {
+        let (narrow, wide) = (Vec::new(), vec![Ids::default(); 1 << INDEX_BITS]);
+        let mut table = Box::new(Self { lens: [UNSETTLED; _], narrow, wide });
+        table.extend(by_length, Ids::default(), 0, INDEX_BITS);
+        if is_narrow {
+            table.narrow = table.wide.iter().map(|ids| ids.map(|id| id as u8)).collect();
+            table.wide = Vec::new();
+        }
         table
     }
 
-    /// Adds each code word that fits to `burst`, which holds the `1 << spare` entries from `start`.
-    fn extend(&mut self, by_length: &[(Code, u8)], mut burst: Burst, start: usize, spare: u8) {
-        let place = usize::from(burst[MAX_BURST]);
-        burst[MAX_BURST] += 1;
+    /// Adds each code word that fits to `ids`, which holds the `1 << spare` entries from `start`.
+    fn extend(&mut self, by_length: &[(Code, u16)], mut ids: Ids<u16>, start: usize, spare: u8) {
+        let place = usize::from(ids[MAX_WORDS]);
+        ids[MAX_WORDS] += 1;
         for &(code, id) in by_length.iter().take_while(|(code, _)| code.len() <= spare) {
             let spare = spare - code.len();
             let start = start + ((code.bits() as usize) << spare);
-            burst[place] = id;
-            self.lens[start..][..1 << spare].fill(WIDTH - spare);
-            self.bursts[start..][..1 << spare].fill(burst);
-            if place + 1 < MAX_BURST {
-                self.extend(by_length, burst, start, spare);
+            ids[place] = id;
+            self.lens[start..][..1 << spare].fill(INDEX_BITS - spare);
+            self.wide[start..][..1 << spare].fill(ids);
+            if place + 1 < MAX_WORDS {
+                self.extend(by_length, ids, start, spare);
             }
         }
     }
 
-    /// Decodes until a burst is empty, `out` is nearly full, or the input ends. Returns the number
-    /// of symbols; a few places after them may be overwritten too.
-    ///
-    /// `TO_THE_END` checks each burst against the end. Without it, which is faster on long inputs,
-    /// the last few bytes are left. An `alphabet` that is padded to [`MAX_ALPHABET`] is faster too.
-    #[inline(never)]
-    pub(super) fn decode<S: Clone, const TO_THE_END: bool>(
+    /// Decodes until an entry is empty or reaches past `end`, or `out` is nearly full. Returns the
+    /// number of symbols; a few places after them may be overwritten too.
+    #[inline(always)]
+    pub(super) fn decode<S: Clone>(
         &self,
         alphabet: &[S],
-        cursor: &mut Cursor<'_>,
+        cursor: &mut BitCursor<'_, MsbFirst>,
+        end: u64,
         out: &mut [S],
     ) -> usize {
-        cursor.in_registers(|cursor| match alphabet.first_chunk::<MAX_ALPHABET>() {
-            // This copy of the loop has no bounds to check.
-            Some(full) if !TO_THE_END => self.decode_rounds::<S, false>(full, cursor, out),
-            _ => self.decode_rounds::<S, TO_THE_END>(alphabet, cursor, out),
-        })
+        if size_of::<S>() == 1 {
+            self.decode_with(&self.narrow, cursor, end, out, |ids, places| {
+                match as_bytes_mut(places) {
+                    Some(bytes) => bytes.copy_from_slice(ids),
+                    None => store_indexed(alphabet, ids, places),
+                }
+            })
+        } else {
+            self.decode_with(&self.wide, cursor, end, out, |ids, places| {
+                match as_u16s_mut(places) {
+                    Some(numbers) => numbers.copy_from_slice(ids),
+                    None => store_indexed(alphabet, ids, places),
+                }
+            })
+        }
     }
 
     #[inline(always)]
-    fn decode_rounds<S: Clone, const TO_THE_END: bool>(
+    fn decode_with<S, I: Copy + Into<usize>>(
         &self,
-        alphabet: &[S],
-        cursor: &mut Cursor<'_>,
+        entries: &[Ids<I>],
+        cursor: &mut BitCursor<'_, MsbFirst>,
+        end: u64,
         out: &mut [S],
+        store: impl Fn(&Ids<I>, &mut [S]),
     ) -> usize {
-        let prefix = |cursor: &Cursor<'_>| (cursor.window() >> (64 - WIDTH)) as usize;
-        let (mut next, mut done) = (prefix(cursor), 0);
-        while let Some(room) = out[done..].first_chunk_mut::<ROUND_ROOM>() {
-            if !TO_THE_END && cursor.is_near_end() {
-                break;
+        let entries = &entries[..1 << INDEX_BITS];
+        let index = |cursor: &BitCursor<'_, _>| (cursor.window() >> (64 - INDEX_BITS)) as usize;
+        let (capacity, mut rest) = (out.len(), out);
+        cursor.refill();
+        let mut next = index(cursor);
+        loop {
+            let mut allowed = (end - cursor.bit_position()).min(WORD_BITS.into()) as u32;
+            for _ in 0..LOOKUPS_PER_REFILL {
+                let (len, ids) = (u32::from(self.lens[next]), &entries[next]);
+                if len > allowed || rest.len() <= MAX_WORDS {
+                    return capacity - rest.len();
+                }
+                allowed -= len;
+                cursor.advance(len);
+                next = index(cursor);
+                let count = ids[MAX_WORDS].into() & MAX_WORDS;
+                store(ids, &mut rest[..=MAX_WORDS]);
+                rest = &mut rest[count..];
             }
             cursor.refill();
-            let (mut filled, mut count) = (0, 0);
-            for _ in 0..LOOKUPS_PER_REFILL {
-                let (len, burst) = (self.lens[next], &self.bursts[next]);
-                if TO_THE_END && u64::from(len) > cursor.left() {
-                    return done + filled;
-                }
-                cursor.advance(len.into());
-                next = prefix(cursor);
-                store(alphabet, burst, &mut room[filled..][..MAX_BURST + 1]);
-                count = usize::from(burst[MAX_BURST]) & MAX_BURST;
-                filled += count;
-            }
-            done += filled;
-            // An empty burst consumes nothing and so repeats, and this one test finds it.
-            if count == 0 {
-                break;
-            }
         }
-        done
     }
 }
 
 #[inline(always)]
-fn store<S: Clone>(alphabet: &[S], burst: &Burst, places: &mut [S]) {
-    if let Some(bytes) = as_bytes_mut(places) {
-        return bytes.copy_from_slice(burst);
-    }
-    for (place, &index) in places.iter_mut().zip(&burst[..MAX_BURST]) {
-        place.clone_from(&alphabet[usize::from(index)]);
+fn store_indexed<S: Clone, I: Copy + Into<usize>>(alphabet: &[S], ids: &Ids<I>, places: &mut [S]) {
+    for (place, &index) in places.iter_mut().zip(&ids[..MAX_WORDS]) {
+        place.clone_from(&alphabet[index.into()]);
     }
 }

@@ -3,9 +3,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::code_book::{CodeBook, check_alphabet};
+use super::code_book::CodeBook;
 use super::savable::{Kind, LoadSymbol, SaveSymbol, Value};
 use crate::bits::{BitReader, BitWriter, Code};
+use crate::code::canonical::check_alphabet;
 use crate::code::order::CodeOrder;
 use crate::error::Error;
 
@@ -30,7 +31,7 @@ impl<S: SaveSymbol> CodeBook<S> {
     /// # Ok::<(), huffio::Error>(())
     /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
-        let canonical = || CodeOrder::Canonical.assign(&self.lengths());
+        let canonical = || CodeOrder::Canonical.codes(&self.lengths());
         let explicit = self.repeats || canonical().is_ok_and(|codes| codes != self.codes);
         let width = self.max_length().max(2).next_power_of_two().ilog2() as u8;
         let width = if self.is_free() { 0 } else { width };

@@ -1,48 +1,45 @@
 //! From a symbol that is a number to its code word, with no search.
 //!
-//! A symbol of one byte indexes the table, and a wider one is hashed. The table may leave a symbol
-//! out, which then costs a search. So no alphabet can make a look-up slower than that.
+//! A small number indexes the table, and any other is hashed. The table may leave a symbol out,
+//! which then costs a search. So no alphabet can make a look-up slower than that.
 
 use alloc::boxed::Box;
 use alloc::vec;
 use core::hint::select_unpredictable;
 
+use super::code_book::by_length;
 use super::keys::key;
-use crate::bits::raw::WORD_BITS;
-use crate::bits::{Code, Stage};
-use crate::code::decode_table::by_length;
+use crate::bits::{BitCursorMut, Code, MsbFirst};
+use crate::code::packed::{ABSENT, Grouping, MAX_PACKED_LEN, Packed, direct, pack, unpack};
 
-/// A code word at the top, and its length in the low 16 bits. So the whole value serves as a shift
-/// count, as the bits to OR in, and as a term of a sum of lengths.
-type Short = u64;
+/// Keys below this index the table: 32 KiB at most. So do keys that are dense enough that hashing
+/// would save no memory.
+const MIN_HASHED_KEY: usize = 4096;
 
-/// A longer code word would overlap its length in a [`Short`].
-const MAX_SHORT_LEN: u8 = 48;
+/// Hashed slots for each key, before rounding up to a power of two. Few keys then share one.
+const SLOTS_PER_KEY: usize = 3;
 
-/// Stands for a symbol that is left out. Its length shows in a sum of up to `SUM_LEN` others.
-const RARE: Short = 1 << 12;
-pub(super) const SUM_LEN: usize = 64;
-const _: () = assert!(SUM_LEN * (MAX_SHORT_LEN as usize) < RARE as usize);
-
-/// A hashed slot is a [`Short`] with the symbol's key between a length of 6 bits and the code word.
+/// A hashed slot is a [`Packed`] with the symbol's key between a length of 6 bits and the code word.
 const KEY_SHIFT: u32 = 6;
 const KEY_MASK: u64 = (u32::MAX as u64) << KEY_SHIFT;
 const MAX_HASHED_LEN: u8 = KEY_MASK.leading_zeros() as u8;
 
 /// The number of slots, from its own on, in which a key may lie.
 const PROBES: usize = 4;
+
+/// 32 MiB. The rarest symbols of a larger alphabet are left out.
 const MAX_SLOTS: usize = 1 << 22;
 
 #[derive(Clone, Debug)]
 pub(super) struct WordTable {
-    slots: Box<[Short]>,
-    hash: Hash,
-    /// So many symbols nearly always fit in one store.
-    group: u8,
+    slots: Box<[Packed]>,
+    /// `None` if the keys index the slots.
+    hash: Option<Hash>,
+    grouping: Grouping,
 }
 
 /// Gives a key its own slot, the first in which it may lie.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Hash {
     factor: u32,
     shift: u32,
@@ -51,7 +48,7 @@ struct Hash {
 impl Hash {
     /// For `count` keys, of which the last is `span` above the first.
     fn new(count: usize, span: u32) -> Self {
-        let spread = (3 * count).next_power_of_two().min(MAX_SLOTS).ilog2();
+        let spread = (SLOTS_PER_KEY * count).next_power_of_two().min(MAX_SLOTS).ilog2();
         match (span | 1).ilog2() + 1 {
             // The low bits tell these keys apart, and keep neighbours together in the cache.
             bits if bits <= spread => Self { factor: 1 << (32 - bits), shift: 32 - bits },
@@ -68,67 +65,72 @@ impl Hash {
 
 impl WordTable {
     /// Returns `None` unless all the symbols have keys. Without `std`, where every book would pay
-    /// for it, there is no hashed table.
+    /// for it, there is a table only for symbols of one byte.
     pub(super) fn new<S>(symbols: &[S], codes: &[Code]) -> Option<Self> {
-        let hashed = size_of::<S>() > 1;
-        if (hashed && !cfg!(feature = "std")) || symbols.iter().any(|s| key(s).is_none()) {
+        if size_of::<S>() > 1 && !cfg!(feature = "std") {
             return None;
         }
+        let highest = symbols.iter().try_fold(255, |highest, s| Some(key(s)?.max(highest)))?;
+        let hashed = highest as usize >= MIN_HASHED_KEY.max(2 * SLOTS_PER_KEY * symbols.len());
         // The commonest symbols come first and get their own slots. Of a symbol's several code
         // words, only the first counts.
-        let max_len = if hashed { MAX_HASHED_LEN } else { MAX_SHORT_LEN };
-        let mut words = by_length(codes).into_iter().filter_map(|index| {
-            let (index, code) = (index as usize, codes[index as usize]);
-            let own = key(&symbols[index])?;
+        let max_len = if hashed { MAX_HASHED_LEN } else { MAX_PACKED_LEN };
+        let mut words = by_length(codes).filter_map(|index| {
+            let (own, code) = (key(&symbols[index])?, codes[index]);
             let first = index == 0 || key(&symbols[index - 1]) != Some(own);
-            (first && (1..=max_len).contains(&code.len()))
-                .then(|| (own, code.left_aligned() | u64::from(code.len())))
+            (first && (1..=max_len).contains(&code.len())).then(|| (own, pack::<MsbFirst>(code)))
         });
-        let group = group_len(codes);
+        let grouping = Grouping::new(codes.iter().map(|code| (code.len(), 1)));
         if !hashed {
-            return Some(Self { slots: indexed_slots(&mut words), hash: Hash::default(), group });
+            let mut slots = vec![ABSENT; highest as usize + 1];
+            words.for_each(|(key, packed)| slots[key as usize] = packed);
+            return Some(Self { slots: slots.into(), hash: None, grouping });
         }
         let span = key(symbols.last()?)?.wrapping_sub(key(&symbols[0])?);
         let hash = Hash::new(codes.len(), span);
-        Some(Self { slots: hashed_slots(&mut words, hash)?, hash, group })
+        Some(Self { slots: hashed_slots(&mut words, hash)?, hash: Some(hash), grouping })
     }
 
     #[inline(always)]
-    fn short<S>(&self, symbol: &S) -> Short {
-        self.look_up(symbol, false)
+    fn hash<S>(&self) -> Option<Hash> {
+        self.hash.filter(|_| size_of::<S>() > 1)
+    }
+
+    #[inline(always)]
+    fn packed<S>(&self, symbol: &S) -> Packed {
+        let found = key(symbol).and_then(|key| match self.hash::<S>() {
+            Some(hash) => Some(self.hashed(hash, key, false)),
+            None => direct::<S>(&self.slots, key as usize),
+        });
+        found.unwrap_or(ABSENT)
     }
 
     /// `crowded` tries two slots with no branch. That pays in a large alphabet, where many common
     /// symbols are not in their own.
     #[inline(always)]
-    fn look_up<S>(&self, symbol: &S, crowded: bool) -> Short {
-        let Some(key) = key(symbol) else { return RARE };
-        if size_of::<S>() == 1 {
-            return self.slots[..256][key as usize];
-        }
-        let home = self.hash.home(key);
-        let own = u64::from(key) << KEY_SHIFT;
-        let short = if crowded {
+    fn hashed(&self, hash: Hash, key: u32, crowded: bool) -> Packed {
+        let (home, own) = (hash.home(key), u64::from(key) << KEY_SHIFT);
+        let packed = if crowded {
             let pair = &self.slots[home..home + 2];
             select_unpredictable((pair[0] ^ own) & KEY_MASK == 0, pair[0], pair[1]) ^ own
         } else {
             self.slots[home] ^ own
         };
-        if short & KEY_MASK == 0 { short } else { self.probe(home, key) }
+        if packed & KEY_MASK == 0 { packed } else { self.probe(home, key) }
     }
 
     #[cold]
-    fn probe(&self, home: usize, key: u32) -> Short {
+    fn probe(&self, home: usize, key: u32) -> Packed {
         let slots = self.slots[home + 1..home + PROBES].iter();
-        let mut shorts = slots.map(|slot| slot ^ u64::from(key) << KEY_SHIFT);
-        shorts.find(|short| short & KEY_MASK == 0).unwrap_or(RARE)
+        let mut packeds = slots.map(|slot| slot ^ u64::from(key) << KEY_SHIFT);
+        packeds.find(|packed| packed & KEY_MASK == 0).unwrap_or(ABSENT)
     }
 
     /// The code word for `symbol` at the top of a word, and its length, unless it is left out.
     #[inline(always)]
     pub(super) fn word<S>(&self, symbol: &S) -> Option<(u64, u32)> {
-        let short = self.short(symbol);
-        (short as u8 != 0).then_some((short & !0xff, (short as u8).into()))
+        let packed = self.packed(symbol);
+        (packed as u8 != 0).then_some((unpack::<MsbFirst>(packed, 0), (packed as u8).into()))
     }
 
     /// The code word for `symbol`, unless it is left out.
@@ -137,52 +139,37 @@ impl WordTable {
         self.word(symbol).map(|(bits, len)| Code::from_parts(bits >> (64 - len), len as u8))
     }
 
-    /// The bits that up to [`SUM_LEN`] symbols take, unless one is left out.
+    /// The bits that up to `SUM_LEN` symbols take, unless one is left out.
     #[inline]
     pub(super) fn sum<S>(&self, symbols: &[S]) -> Option<u64> {
-        let total: u32 = symbols.iter().map(|symbol| u32::from(self.short(symbol) as u16)).sum();
-        (u64::from(total) < RARE).then_some(total.into())
+        let total: u32 = symbols.iter().map(|symbol| u32::from(self.packed(symbol) as u16)).sum();
+        (u64::from(total) < ABSENT).then_some(total.into())
     }
 
-    /// Writes groups of symbols, each in one store, until one is too long or the stage is full.
-    /// Returns the number of symbols written.
-    #[inline]
-    pub(super) fn put_groups<S>(&self, symbols: &[S], stage: &mut Stage) -> usize {
-        match self.group {
-            8.. if size_of::<S>() == 1 => self.put_groups_of::<S, 8>(symbols, stage),
-            4.. => self.put_groups_of::<S, 4>(symbols, stage),
-            _ => self.put_groups_of::<S, 2>(symbols, stage),
-        }
-    }
-
-    #[inline(never)]
-    fn put_groups_of<S, const GROUP: usize>(&self, symbols: &[S], stage: &mut Stage) -> usize {
-        let mut rest = symbols;
-        stage.put_while(|| {
-            let (group, after) = rest.split_first_chunk::<GROUP>()?;
-            let (mut joined, mut total) = (0_u64, 0_u16);
-            for symbol in group.iter().rev() {
-                let short = self.look_up(symbol, GROUP == 2);
-                joined = joined.wrapping_shr(short as u32) | short;
-                total += short as u16;
-            }
-            (u32::from(total) <= WORD_BITS).then(|| {
-                rest = after;
-                (joined & !0xff, total.into())
-            })
-        });
-        symbols.len() - rest.len()
+    /// As [`Grouping::write`].
+    #[inline(always)]
+    pub(super) fn write<S, E>(
+        &self,
+        symbols: &[S],
+        cursor: &mut BitCursorMut<'_, MsbFirst>,
+        single: impl FnMut(usize, &mut BitCursorMut<'_, MsbFirst>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (grouping, slots) = (self.grouping, &self.slots[..]);
+        let Some(hash) = self.hash::<S>() else {
+            let look_up = move |symbol: &S| direct::<S>(slots, key(symbol)? as usize);
+            return grouping.write(symbols, cursor, look_up, single);
+        };
+        let crowded = grouping.is_smallest();
+        let look_up = move |symbol: &S| Some(self.hashed(hash, key(symbol)?, crowded));
+        grouping.write(symbols, cursor, look_up, single)
     }
 }
 
-fn indexed_slots(words: &mut dyn Iterator<Item = (u32, Short)>) -> Box<[Short]> {
-    let mut slots = vec![RARE; 256];
-    words.for_each(|(key, short)| slots[key as usize] = short);
-    slots.into()
-}
-
-fn hashed_slots(words: &mut dyn Iterator<Item = (u32, Short)>, hash: Hash) -> Option<Box<[Short]>> {
-    let slot = |(key, short): (u32, Short)| short | u64::from(key) << KEY_SHIFT;
+fn hashed_slots(
+    words: &mut dyn Iterator<Item = (u32, Packed)>,
+    hash: Hash,
+) -> Option<Box<[Packed]>> {
+    let slot = |(key, packed): (u32, Packed)| packed | u64::from(key) << KEY_SHIFT;
     // A spare slot holds a copy of the first word. So whichever key matches, it is right.
     let spare = slot(words.next()?);
     let mut slots = vec![spare; (1 << (32 - hash.shift)) + PROBES];
@@ -194,19 +181,4 @@ fn hashed_slots(words: &mut dyn Iterator<Item = (u32, Short)>, hash: Hash) -> Op
         }
     }
     Some(slots.into())
-}
-
-/// The most symbols whose mean length and two standard deviations fit in a store, if each is as
-/// common as its code word suggests.
-fn group_len(codes: &[Code]) -> u8 {
-    // Lengths are in sixteenths of a bit.
-    let [weight, sum, squares] = codes.iter().fold([1, 0, 0], |[weight, sum, squares], code| {
-        let (share, len) = (u64::from(u32::MAX.unbounded_shr(code.len().into())), code.len());
-        let len = 16 * u64::from(len);
-        [weight + share, sum + share * len, squares + share * len * len]
-    });
-    let mean = sum / weight;
-    let variance = (squares / weight).saturating_sub(mean * mean);
-    let fits = |len: u64| len * mean + 2 * (len * variance).isqrt() <= 16 * u64::from(WORD_BITS);
-    [8, 4].into_iter().find(|&len| fits(len.into())).unwrap_or(2)
 }

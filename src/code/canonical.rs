@@ -7,8 +7,23 @@
 
 use core::cmp::Ordering;
 
-/// The longest code word, in bits.
+use crate::error::Error;
+
+/// The longest code word, in bits: what a machine word holds.
 pub(crate) const MAX_LEN: u8 = 64;
+
+/// The most symbols in one code. It bounds what a false count can allocate, and lets an index share
+/// a machine word with a weight.
+pub(crate) const MAX_SYMBOLS: usize = (1 << INDEX_BITS) - 1;
+pub(super) const INDEX_BITS: u32 = 24;
+
+pub(crate) fn check_longest(len: usize) -> Result<(), Error> {
+    if len > MAX_LEN.into() { Err(Error::InvalidCodeLength { len }) } else { Ok(()) }
+}
+
+pub(crate) fn check_alphabet(symbols: usize) -> Result<(), Error> {
+    if symbols > MAX_SYMBOLS { Err(Error::TooManySymbols { limit: MAX_SYMBOLS }) } else { Ok(()) }
+}
 
 /// How much of the code space a set of lengths takes (Kraft's inequality).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +44,31 @@ pub(crate) struct LengthCounts {
 }
 
 impl LengthCounts {
-    pub(crate) fn new(lengths: &[u8]) -> Self {
-        let mut counts = [0; MAX_LEN as usize + 1];
-        // Counting the zeros would chain one increment to the next over every absent symbol.
-        for &len in lengths.iter().filter(|&&len| len != 0) {
-            counts[usize::from(len)] += 1;
+    /// Counts lengths, and refuses those that no prefix code has.
+    pub(crate) fn checked(lengths: &[u8]) -> Result<Self, Error> {
+        let longest = lengths.iter().copied().max().unwrap_or(0);
+        check_longest(longest.into())?;
+        check_alphabet(lengths.len())?;
+        // Two tables halve the wait of one increment for the last, as over a run of absent symbols.
+        let (mut counts, mut odd) = ([0; MAX_LEN as usize + 1], [0; MAX_LEN as usize + 1]);
+        let (pairs, last) = lengths.as_chunks();
+        for &[first, second] in pairs {
+            counts[usize::from(first)] += 1;
+            odd[usize::from(second)] += 1;
         }
-        Self { counts, longest: lengths.iter().copied().max().unwrap_or(0) }
+        last.iter().for_each(|&len| counts[usize::from(len)] += 1);
+        (0..=usize::from(longest)).for_each(|len| counts[len] += odd[len]);
+        let counts = Self { counts, longest };
+        if counts.kraft() == Kraft::Oversubscribed {
+            Err(Error::Oversubscribed)
+        } else {
+            Ok(counts)
+        }
+    }
+
+    /// The counts for the lengths from 1 to the longest.
+    pub(super) fn by_length(&self) -> &[u32] {
+        &self.counts[1..=usize::from(self.longest)]
     }
 
     pub(crate) fn kraft(&self) -> Kraft {
@@ -48,27 +81,19 @@ impl LengthCounts {
         }
     }
 
-    /// Calls `visit(index, code, len)` for each index that has a code, in the order of the indices.
-    ///
-    /// `lengths` is the slice that was counted, and is not over-subscribed.
-    #[inline]
-    pub(crate) fn assign(&self, lengths: &[u8], visit: impl FnMut(usize, u64, u8)) {
-        count_up(self.first_codes(), lengths, visit);
-    }
-
-    /// As [`assign`](Self::assign), but the longest codes are the lowest.
-    pub(crate) fn assign_longest_first(&self, lengths: &[u8], visit: impl FnMut(usize, u64, u8)) {
+    /// As [`first_codes`](Self::first_codes), where the longest codes are the lowest.
+    pub(super) fn first_codes_from_longest(&self) -> [u64; MAX_LEN as usize + 1] {
         let mut first = [0_u64; MAX_LEN as usize + 1];
         for len in (2..=usize::from(self.longest)).rev() {
             // In an incomplete code, the last code of a length may lack its sibling.
             first[len - 1] = (first[len] + u64::from(self.counts[len])).div_ceil(2);
         }
-        count_up(first, lengths, visit);
+        first
     }
 
     /// The lowest code of each length.
     #[inline]
-    fn first_codes(&self) -> [u64; MAX_LEN as usize + 1] {
+    pub(super) fn first_codes(&self) -> [u64; MAX_LEN as usize + 1] {
         let mut first = [0; MAX_LEN as usize + 1];
         for len in 1..usize::from(self.longest) {
             first[len + 1] = (first[len] + u64::from(self.counts[len])) << 1;
@@ -77,8 +102,8 @@ impl LengthCounts {
     }
 }
 
-/// As [`LengthCounts::assign`], but each index in turn takes the lowest code of its length that is still free.
-pub(crate) fn assign_first_fit(lengths: &[u8], mut visit: impl FnMut(usize, u64, u8)) {
+/// As [`count_up`], but each index in turn takes the lowest code of its length that is still free.
+pub(super) fn assign_first_fit(lengths: &[u8], mut visit: impl FnMut(usize, u64, u8)) {
     // At most one subtree of each depth is wholly free, and the deeper ones lie lower.
     let mut free = [None; MAX_LEN as usize + 1];
     free[0] = Some(0_u64);
@@ -95,9 +120,9 @@ pub(crate) fn assign_first_fit(lengths: &[u8], mut visit: impl FnMut(usize, u64,
     }
 }
 
-/// Hands out the codes of each length from `next[len]` up.
-#[inline]
-fn count_up(
+/// Hands out the codes of each length from `next[len]` up, through `visit(index, code, len)`.
+#[inline(always)]
+pub(super) fn count_up(
     mut next: [u64; MAX_LEN as usize + 1],
     lengths: &[u8],
     mut visit: impl FnMut(usize, u64, u8),

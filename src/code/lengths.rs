@@ -10,33 +10,81 @@
 //! Neither builds a tree. The lightest leaves are the deepest, so it is enough to know how many of
 //! the items in the first so many pairs were pairs themselves.
 
-use alloc::vec;
+use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::canonical::MAX_LEN;
+use super::emptied;
 
 /// Sets `lengths[i]` to the length for `ascending_weights[i]` in an optimal code with none over
 /// `max_len`. The lengths never increase with `i`, and a lone symbol gets 1.
 ///
-/// The slices are equally long, `max_len` is 1 to 64, and `2^max_len` codes are enough. It allocates
-/// nothing for up to 256 weights, unless a cap of over 15 bits binds.
-pub(crate) fn optimal_lengths(ascending_weights: &[u64], max_len: u8, lengths: &mut [u8]) {
-    // A pair holds each leaf at most once for each of 64 levels.
-    let total: u128 = ascending_weights.iter().map(|&weight| u128::from(weight)).sum();
-    if total < 1 << 57 {
-        build::<u64, u64>(ascending_weights, max_len, lengths);
+/// The slices are equally long, and `2^max_len` codes are enough. This form works on the stack: it
+/// takes up to 256 weights that sum to under `2^25`, and a cap that binds is at most 15.
+pub(crate) fn light_lengths(ascending_weights: &[u32], max_len: u8, lengths: &mut [u8]) {
+    /// So few weights, as of a code for lengths, are not to pay for setting up the full arrays.
+    const FEW: usize = 16;
+    let (mut few, mut many);
+    let (queues, nested): (&mut [u32], &mut [u32]) = if lengths.len() <= FEW {
+        few = ([u32::INFINITE; 2 * (FEW + SENTINELS)], [0; FEW]);
+        (&mut few.0, &mut few.1)
     } else {
-        build::<u64, u128>(ascending_weights, max_len, lengths);
+        many = ([u32::INFINITE; 2 * (256 + SENTINELS)], [0; 256]);
+        (&mut many.0, &mut many.1)
+    };
+    queues[..lengths.len()].copy_from_slice(ascending_weights);
+    if let Some(too_deep) = huffman(queues, nested, max_len, lengths) {
+        package_merge_on_stack(too_deep, max_len, lengths);
     }
 }
 
-/// As [`optimal_lengths`], for weights that sum to under `2^25`.
-pub(crate) fn light_lengths(ascending_weights: &[u32], max_len: u8, lengths: &mut [u8]) {
-    build::<u32, u32>(ascending_weights, max_len, lengths);
+#[inline(never)]
+fn package_merge_on_stack(huffman: Queues<'_, u32>, max_len: u8, lengths: &mut [u8]) {
+    let (mut levels, mut steps) = ([u32::INFINITE; 2 * (256 + SENTINELS)], [0; 256 * 15]);
+    package_merge(huffman, &mut levels, &mut steps, max_len, lengths);
+}
+
+/// Memory on the heap for finding lengths, which serves again and again.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Workspace<W> {
+    queues: Vec<W>,
+    nested: Vec<u32>,
+    levels: Vec<W>,
+    steps: Vec<u8>,
+}
+
+impl<W: Weight> Workspace<W> {
+    /// Makes room, so that no weights of this many symbols allocate.
+    pub(super) fn reserve(&mut self, symbols: usize, max_len: u8) {
+        emptied(&mut self.queues, 2 * (symbols + SENTINELS));
+        emptied(&mut self.nested, symbols);
+        emptied(&mut self.levels, 2 * (symbols + SENTINELS));
+        emptied(&mut self.steps, symbols * usize::from(max_len));
+    }
+
+    /// As [`light_lengths`], for any number of weights and any cap up to 64. A pair holds each leaf
+    /// at most once for each level, so `W` must hold 64 times the sum of the weights.
+    pub(super) fn optimal_lengths(
+        &mut self,
+        ascending_weights: impl Iterator<Item = W>,
+        max_len: u8,
+        lengths: &mut [u8],
+    ) {
+        let (symbols, two_queues) = (lengths.len(), 2 * (lengths.len() + SENTINELS));
+        emptied(&mut self.queues, two_queues).extend(ascending_weights);
+        self.queues.resize(two_queues, W::INFINITE);
+        emptied(&mut self.nested, symbols).resize(symbols, 0);
+        if let Some(too_deep) = huffman(&mut self.queues, &mut self.nested, max_len, lengths) {
+            let steps = symbols * usize::from(max_len);
+            emptied(&mut self.levels, two_queues).resize(two_queues, W::INFINITE);
+            emptied(&mut self.steps, steps).resize(steps, 0);
+            package_merge(too_deep, &mut self.levels, &mut self.steps, max_len, lengths);
+        }
+    }
 }
 
 /// An integer wide enough that no sum of weights reaches `INFINITE`.
-trait Weight: Copy + Ord {
+pub(super) trait Weight: Copy + Ord {
     const INFINITE: Self;
 
     fn plus(self, other: Self) -> Self;
@@ -59,24 +107,6 @@ weights!(u32, u64, u128);
 /// Each queue ends in this many infinite weights, so that it can be read without asking its length.
 const SENTINELS: usize = 2;
 
-/// The items in a queue for an alphabet of bytes.
-const BYTES_QUEUE_LEN: usize = 256 + SENTINELS;
-
-/// Declares `$name` as a slice of `$len` copies of `$value`, in the first of the arrays of these
-/// sizes that holds it, and otherwise on the heap.
-macro_rules! scratch {
-    ($name:ident = [$value:expr; $len:expr], $($array:ident: $size:expr),+) => {
-        let ($(mut $array,)+ mut heap);
-        let $name = $(if $len <= $size {
-            $array = [$value; $size];
-            &mut $array[..$len]
-        } else)+ {
-            heap = vec![$value; $len];
-            &mut heap[..]
-        };
-    };
-}
-
 /// Huffman's two queues, once all pairs are made.
 struct Queues<'a, W> {
     leaves: &'a [W],
@@ -86,17 +116,24 @@ struct Queues<'a, W> {
     nested: &'a [u32],
 }
 
-fn build<T: Weight, W: Weight + From<T>>(weights: &[T], max_len: u8, lengths: &mut [u8]) {
-    debug_assert!(weights.is_sorted() && weights.len() == lengths.len());
+/// Sets the lengths of Huffman's tree, or returns its queues if it is too deep.
+///
+/// `queues` starts with a weight for each length, and is infinite from there to the end of two
+/// queues. `nested` has a zero for each length.
+fn huffman<'a, W: Weight>(
+    queues: &'a mut [W],
+    nested: &'a mut [u32],
+    max_len: u8,
+    lengths: &mut [u8],
+) -> Option<Queues<'a, W>> {
+    debug_assert!(queues.is_sorted());
     debug_assert!((1..=MAX_LEN).contains(&max_len) && lengths.len() as u128 <= 1 << max_len);
     if lengths.len() <= 2 {
-        return lengths.fill(1);
+        lengths.fill(1);
+        return None;
     }
-    let len = weights.len() + SENTINELS;
-    scratch!(queues = [W::INFINITE; 2 * len], few: 36, bytes: 2 * BYTES_QUEUE_LEN);
-    scratch!(nested = [0; weights.len()], few: 16, bytes: 256);
-    let (leaves, pairs) = queues.split_at_mut(len);
-    leaves.iter_mut().zip(weights).for_each(|(leaf, &weight)| *leaf = W::from(weight));
+    let (len, nested) = (lengths.len() + SENTINELS, &mut nested[..lengths.len()]);
+    let (leaves, pairs) = queues[..2 * len].split_at_mut(len);
     let mut taken = 0;
     for (made, nested) in nested[1..].iter_mut().enumerate() {
         let (weight, step) = lightest_two(leaves, 2 * made - taken, pairs, taken);
@@ -104,19 +141,23 @@ fn build<T: Weight, W: Weight + From<T>>(weights: &[T], max_len: u8, lengths: &m
         taken += step;
         *nested = taken as u32;
     }
-    if !spread(lengths, max_len, |_, pairs| nested[pairs] as usize) {
-        package_merge(Queues { leaves, pairs, nested }, max_len, lengths);
-    }
+    let fits = spread(lengths, max_len, |_, pairs| nested[pairs] as usize);
+    (!fits).then_some(Queues { leaves, pairs, nested })
 }
 
-#[inline(never)]
-fn package_merge<W: Weight>(huffman: Queues<'_, W>, max_len: u8, lengths: &mut [u8]) {
+/// `levels` is two infinite queues, for the pairs of the level below and of the level being made.
+/// `steps` has a place for each level and symbol, to say how many of a pair's two items are pairs.
+#[inline(always)]
+fn package_merge<W: Weight>(
+    huffman: Queues<'_, W>,
+    levels: &mut [W],
+    steps: &mut [u8],
+    max_len: u8,
+    lengths: &mut [u8],
+) {
     let (symbols, Queues { leaves, pairs, nested }) = (lengths.len(), huffman);
-    // The pairs of the level below, and of the level being made.
-    scratch!(levels = [W::INFINITE; 2 * leaves.len()], bytes: 2 * BYTES_QUEUE_LEN);
-    let (mut below, mut above) = levels.split_at_mut(leaves.len());
-    // For each level and pair, how many of its two items are pairs.
-    scratch!(steps = [0_u8; symbols * usize::from(max_len)], bytes: 256 * 15);
+    let (mut below, mut above) = levels[..2 * leaves.len()].split_at_mut(leaves.len());
+    let steps = &mut steps[..symbols * usize::from(max_len)];
 
     // A level starts with the same pairs as Huffman's tree, up to the first that is too tall
     // for it. `shared[depth]` counts those, and only the rest are worked out.
@@ -181,7 +222,7 @@ fn spread(lengths: &mut [u8], max_len: u8, nested: impl Fn(usize, usize) -> usiz
 
 #[cfg(test)]
 mod tests {
-    use alloc::vec::Vec;
+    use alloc::vec;
 
     use super::*;
     use crate::code::canonical::{Kraft, LengthCounts};
@@ -213,14 +254,16 @@ mod tests {
             let tightest = symbols.next_power_of_two().ilog2() as u8;
             for max_len in [tightest, tightest + 1, tightest + 2 + (random() % 20) as u8, 64] {
                 let mut lengths = vec![0; symbols];
-                optimal_lengths(&weights, max_len, &mut lengths);
-                if weights.iter().all(|&weight| weight < 1 << 16) {
+                let wide = weights.iter().map(|&weight| u128::from(weight));
+                Workspace::default().optimal_lengths(wide, max_len, &mut lengths);
+                let is_light = symbols <= 256 && weights.iter().all(|&weight| weight < 1 << 16);
+                if is_light && (max_len <= 15 || max_len == 64) {
                     let light: Vec<u32> = weights.iter().map(|&weight| weight as u32).collect();
                     let mut same = vec![0; symbols];
                     light_lengths(&light, max_len, &mut same);
                     assert_eq!(same, lengths);
                 }
-                assert_eq!(LengthCounts::new(&lengths).kraft(), Kraft::Complete);
+                assert_eq!(LengthCounts::checked(&lengths).unwrap().kraft(), Kraft::Complete);
                 assert!(lengths[0] <= max_len && lengths.iter().rev().is_sorted());
                 let cost = weights.iter().zip(&lengths).map(|(&w, &l)| w as u128 * l as u128);
                 assert_eq!(cost.sum::<u128>(), plain_cost(&weights, max_len), "{weights:?}");

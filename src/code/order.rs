@@ -3,11 +3,12 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::canonical::{LengthCounts, assign_first_fit, count_up};
 use crate::bits::Code;
-use crate::code::canonical::{Kraft, LengthCounts, MAX_LEN, assign_first_fit};
 use crate::error::Error;
 
-/// How a format turns code lengths into code words, for [`CodeBook::loader`](crate::CodeBook::loader).
+/// How a format turns code lengths into code words, for [`CodeBook::loader`](crate::CodeBook::loader)
+/// and the tables of [`codec`](crate::codec), whose symbols are the places of the lengths.
 ///
 /// For the lengths `[('c', 2), ('b', 1), ('a', 2)]`:
 ///
@@ -40,23 +41,25 @@ impl CodeOrder {
     }
 
     /// The code word for each length, taken as they stand. That for a length of 0 is empty.
-    pub(crate) fn assign(self, lengths: &[u8]) -> Result<Vec<Code>, Error> {
-        check_longest(lengths.iter().copied().max().unwrap_or(0).into())?;
-        let counts = LengthCounts::new(lengths);
-        if counts.kraft() == Kraft::Oversubscribed {
-            return Err(Error::Oversubscribed);
-        }
+    pub(crate) fn codes(self, lengths: &[u8]) -> Result<Vec<Code>, Error> {
         let mut codes = vec![Code::EMPTY; lengths.len()];
-        let visit = |index: usize, bits, len| codes[index] = Code::from_parts(bits, len);
-        match self {
-            Self::Canonical | Self::AsGiven => counts.assign(lengths, visit),
-            Self::FirstFit => assign_first_fit(lengths, visit),
-            Self::LongestFirst => counts.assign_longest_first(lengths, visit),
-        }
+        self.assign(&LengthCounts::checked(lengths)?, lengths, |index, code| codes[index] = code);
         Ok(codes)
     }
-}
 
-pub(crate) fn check_longest(len: usize) -> Result<(), Error> {
-    if len > MAX_LEN.into() { Err(Error::InvalidCodeLength { len }) } else { Ok(()) }
+    /// Calls `visit(index, code)` for each length that is not 0, in the order of the indices.
+    #[inline(always)]
+    pub(super) fn assign(
+        self,
+        counts: &LengthCounts,
+        lengths: &[u8],
+        mut visit: impl FnMut(usize, Code),
+    ) {
+        let visit = |index, bits, len| visit(index, Code::from_parts(bits, len));
+        match self {
+            Self::Canonical | Self::AsGiven => count_up(counts.first_codes(), lengths, visit),
+            Self::FirstFit => assign_first_fit(lengths, visit),
+            Self::LongestFirst => count_up(counts.first_codes_from_longest(), lengths, visit),
+        }
+    }
 }

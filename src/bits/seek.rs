@@ -1,9 +1,6 @@
-//! Moving a reader beyond the bits in hand: skipping, seeking and going back.
+//! Moving a reader far: skipping and seeking.
 
-use alloc::vec::Vec;
-
-use super::BitReader;
-use crate::bits::{BitWriter, ByteSource};
+use super::{BitReader, ByteSource};
 use crate::error::Error;
 
 /// The bits of a skip that are read ahead before the reader moves: 1 MiB.
@@ -31,38 +28,12 @@ impl<R: ByteSource> BitReader<R> {
         }
         while len > 0 {
             let step = len.min(SKIP_STEP_BITS);
-            let target = self.bit_position() + step;
-            let bytes = (self.pos + step as usize + usize::from(self.padding_len)).div_ceil(8);
-            if !self.ahead.gather(bytes.saturating_sub(self.filled))? {
+            if !self.ensure(step)? {
                 return Err(self.out_of_bits());
             }
-            while target - self.base > self.end as u64 {
-                self.pos = self.pos.max(self.end);
-                self.top_up();
-            }
-            self.move_to((target - self.base) as usize);
+            self.move_to(self.offset() + step);
             len -= step;
         }
-        Ok(())
-    }
-
-    /// Goes back to `bit_position`. `rewrite` writes again the bits that were read since, so that
-    /// a long call need not keep its input in case it fails.
-    #[cold]
-    pub(crate) fn rewind(
-        &mut self,
-        bit_position: u64,
-        rewrite: impl FnOnce(&mut BitWriter<Vec<u8>>) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        if bit_position < self.base {
-            let mut writer = BitWriter::with_order(Vec::new(), self.order);
-            writer.write_bits(0, (bit_position % 8) as u8)?;
-            rewrite(&mut writer)?;
-            let lost = &writer.finish()?[..(self.base / 8 - bit_position / 8) as usize];
-            self.ahead.replace([lost, &self.plain[..self.filled], self.ahead.bytes()].concat());
-            self.start_over(bit_position);
-        }
-        self.move_to((bit_position - self.base) as usize);
         Ok(())
     }
 }
@@ -89,22 +60,22 @@ impl<R: std::io::Read + std::io::Seek> BitReader<R> {
     pub fn seek_bits(&mut self, position: u64) -> Result<(), Error> {
         use std::io::SeekFrom;
 
-        use super::hand::HAND_BYTES;
-        use crate::bits::ahead::ReadAhead;
+        use super::buffer::INLINE_BYTES;
+        use super::io::sealed::Source;
 
         if position > self.limit {
             return Err(Error::OutOfBits { position });
         }
-        let pulled = self.base / 8 + (self.filled + self.ahead.bytes().len()) as u64;
-        let source = &mut self.ahead.source;
+        let pulled = self.base / 8 + self.filled as u64;
+        let source = &mut self.source;
         let before = source.stream_position()?;
         let origin = *self.origin.get_or_insert(before.saturating_sub(pulled));
 
         // Reading the byte with the bit before `position` shows that the source is long enough.
-        let (first, mut plain) = (position.saturating_sub(1) / 8, [0; HAND_BYTES + 8]);
+        let (first, mut plain) = (position.saturating_sub(1) / 8, [0; INLINE_BYTES]);
         let mut fetch = || {
             source.seek(SeekFrom::Start(origin.saturating_add(first)))?;
-            match ReadAhead::new(&mut *source).pull(&mut plain[..HAND_BYTES])? {
+            match source.pull_bytes(&mut plain)? {
                 0 if position > 0 => Err(Error::OutOfBits { position }),
                 len => Ok(len),
             }
@@ -113,10 +84,8 @@ impl<R: std::io::Read + std::io::Seek> BitReader<R> {
             source.seek(SeekFrom::Start(before))?;
             Err(error)
         })?;
-        self.ahead.replace(Vec::new());
-        self.plain = plain;
-        (self.base, self.pos, self.filled) = (8 * first, (position - 8 * first) as usize, 0);
-        self.admit(len);
+        self.replace_buffer(8 * first, &mut plain[..len]);
+        self.move_to(position - 8 * first);
         Ok(())
     }
 }
