@@ -5,12 +5,15 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use super::Input;
+use super::draft::Draft;
 
 /// The files that a new one must not be more open than.
 #[derive(Debug, Default)]
 pub struct Access {
     inputs: Vec<Limit>,
     replaced: Option<Limit>,
+    /// Whether an input is a device or a named pipe, whose mode is often open to all.
+    has_stream: bool,
 }
 
 /// Who may use one file.
@@ -48,11 +51,9 @@ impl Access {
         let kind = input.metadata.file_type();
         // The mode of a pipe or a terminal on standard input says nothing about the data.
         if input.path.is_some() || kind.is_file() || kind.is_block_device() {
-            let mut limit = Limit::new(&input.metadata, acl::is_on_file(&input.file));
-            if input.regular_path().is_none() {
-                limit.mode &= default_mode();
-            }
-            self.inputs.push(limit);
+            self.inputs.push(Limit::new(&input.metadata, acl::is_on_file(&input.file)));
+            self.has_stream |=
+                input.path.is_some() && input.regular_path().is_none() || kind.is_block_device();
         }
     }
 
@@ -60,11 +61,14 @@ impl Access {
         self.replaced = Some(Limit::new(file, acl::is_on_path(path)));
     }
 
-    /// Opens up a private file as far as the limits allow. If a step fails, it stays less open.
-    pub fn grant(&self, file: &File) {
+    /// Opens up a private file, which will become `target`, as far as the limits allow. If a step
+    /// fails, it stays less open.
+    pub fn grant(&self, file: &File, target: &Path) {
         let limits = || self.inputs.iter().chain(&self.replaced);
         let Some(first) = limits().next() else {
-            let _ = file.set_permissions(Permissions::from_mode(default_mode()));
+            if let Some((usual, _)) = usual_file(target) {
+                let _ = file.set_permissions(usual.permissions());
+            }
             return;
         };
         let group = limits().find(|limit| limit.depends_on_group()).unwrap_or(first).group;
@@ -72,7 +76,10 @@ impl Access {
         let group = file.metadata().ok().map(|file| file.gid());
         let shared = limits().fold(0o077, |mode, limit| mode & limit.mode_for(group));
         let own = first.mode & self.replaced.map_or(0o700, |replaced| replaced.mode) & 0o700;
-        let mode = if acl::remove(file) { own | shared } else { own };
+        let mut mode = if acl::remove(file) { own | shared } else { own };
+        if self.has_stream {
+            mode &= usual_file(target).map_or(0o600, |(it, has_acl)| Limit::new(&it, has_acl).mode);
+        }
         let _ = file.set_permissions(Permissions::from_mode(mode));
         if limits().all(|limit| limit.owner == first.owner) {
             let _ = fchown(file, Some(first.owner), None);
@@ -80,16 +87,11 @@ impl Access {
     }
 }
 
-/// The mode that the shell would give a new file.
-fn default_mode() -> u32 {
-    // SAFETY: `umask` takes no pointers and cannot fail.
-    let mask = unsafe {
-        let mask = libc::umask(0o077);
-        libc::umask(mask);
-        mask
-    };
-    #[allow(clippy::useless_conversion, reason = "`mode_t` has 16 bits on some systems")]
-    (0o666 & !u32::from(mask))
+/// What a file that the shell made beside `target` would be like, and whether it would have an
+/// access control list. The umask, the folder and the file system all have a say, so this makes one.
+fn usual_file(target: &Path) -> Option<(Metadata, bool)> {
+    let (_draft, file) = Draft::create(target, 0o666).ok()?;
+    Some((file.metadata().ok()?, acl::is_on_file(&file)))
 }
 
 /// POSIX access control lists.

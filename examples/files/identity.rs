@@ -1,5 +1,6 @@
 //! Tells when two names, or a name and an open file, are one file.
 
+use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
@@ -10,8 +11,10 @@ use super::{folder_of, system};
 pub enum Identity {
     /// The numbers of its device and its inode.
     Numbered(u64, u64),
-    /// Its full name, if it does not exist yet or the system gives no numbers.
+    /// Its full name, if the system gives no numbers.
     Named(PathBuf),
+    /// Its folder and its name there, if it does not exist yet.
+    Absent(Box<Self>, OsString),
 }
 
 impl Identity {
@@ -25,7 +28,8 @@ impl Identity {
         match fs::metadata(path) {
             Ok(file) => Self::of_file(&file, Some(path)),
             Err(_) => {
-                Some(Self::Named(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?)))
+                let name = path.file_name()?.into();
+                Some(Self::Absent(Self::of_path(folder_of(path))?.into(), name))
             }
         }
     }

@@ -21,9 +21,20 @@ pub struct Input {
 impl Input {
     /// Opens a file, or standard input.
     pub fn open(path: Option<&Path>) -> Result<Self> {
+        Self::new(path, path.map_or_else(|| system::duplicate(io::stdin()), File::open))
+    }
+
+    /// Opens a file that a search found to be regular, and fails if it no longer is.
+    pub fn open_regular(path: &Path) -> Result<Self> {
+        let input = Self::new(Some(path), system::open_directly(path))?;
+        ensure!(input.metadata.is_file(), "{} is no longer a regular file", input.name);
+        Ok(input)
+    }
+
+    fn new(path: Option<&Path>, file: io::Result<File>) -> Result<Self> {
         let name = path.map_or("standard input".into(), |path| path.display().to_string());
         let open = || {
-            let file = path.map_or_else(|| system::duplicate(io::stdin()), File::open)?;
+            let file = file?;
             let metadata = file.metadata()?;
             ensure!(!metadata.is_dir(), "is a directory");
             Ok((file, metadata))
@@ -45,7 +56,9 @@ impl Input {
 
     /// The path, if it names a regular file, and not a stream as `/dev/stdin` does.
     pub fn regular_path(&self) -> Option<&Path> {
-        self.path.as_deref().filter(|path| self.metadata.is_file() && !system::is_descriptor(path))
+        self.path
+            .as_deref()
+            .filter(|path| self.metadata.is_file() && system::descriptor(path).is_none())
     }
 
     /// Fails if a regular file has been written to since it was opened.

@@ -4,6 +4,7 @@
 
 #![allow(dead_code, unused_imports, reason = "no tool uses all of it")]
 
+mod draft;
 mod identity;
 mod input;
 mod output;

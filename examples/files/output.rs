@@ -1,13 +1,12 @@
 //! The output. A file gets its name only once it is complete.
 
-use std::fs::{self, File};
+use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
-use tempfile::TempPath;
 
+use super::draft::Draft;
 use super::system::{self, Access};
 use super::{Identity, Input, folder_of, named};
 
@@ -37,13 +36,13 @@ pub struct Output {
     /// The file that this writes to or replaces, if there is one.
     existing: Option<Identity>,
     /// Absent for standard output, a device or a pipe, which are written in place.
-    draft: Option<Draft>,
+    new: Option<NewFile>,
 }
 
-/// A private temporary file beside the target. Dropping it removes the file.
+/// A private draft, and what it is to become.
 #[derive(Debug)]
-struct Draft {
-    path: TempPath,
+struct NewFile {
+    draft: Draft,
     target: PathBuf,
     overwrite: bool,
     access: Access,
@@ -54,7 +53,7 @@ struct Draft {
 #[must_use]
 pub struct Closed {
     name: String,
-    draft: Option<Draft>,
+    new: Option<NewFile>,
 }
 
 impl Output {
@@ -77,13 +76,17 @@ impl Output {
             entry => Some(entry?),
         };
         let behind = fs::metadata(path).ok();
-        let is_descriptor = follow && system::is_descriptor(path);
+        let descriptor = system::descriptor(path).filter(|_| follow);
         let found = if follow { &behind } else { &entry };
-        if is_descriptor || found.as_ref().is_some_and(|it| !it.is_file() && !it.is_symlink()) {
+        let is_special = found.as_ref().is_some_and(|it| !it.is_file() && !it.is_symlink());
+        if descriptor.is_some() || is_special {
             ensure!(!path.is_dir(), "is a directory");
             ensure!(overwrite || !behind.as_ref().is_some_and(system::is_disk), EXISTS);
-            // The shell has emptied a file behind a descriptor, unless it is to be added to.
-            let file = File::options().write(true).append(path.is_file()).open(path)?;
+            let file = match descriptor.as_deref().and_then(system::duplicate_own) {
+                Some(file) => file?,
+                // A regular file here is open in another process, whose output must stay.
+                None => File::options().write(true).append(path.is_file()).open(path)?,
+            };
             return Self::in_place(file, name, Some(path));
         }
         ensure!(overwrite || entry.is_none(), EXISTS);
@@ -92,26 +95,22 @@ impl Output {
         if let Some(replaced) = behind.as_ref().filter(|file| file.is_file()) {
             access.limit_to_replaced(replaced, path);
         }
-        let (file, draft) = tempfile::Builder::new()
-            .prefix(concat!(".", env!("CARGO_CRATE_NAME"), "-"))
-            .rand_bytes(12)
-            .make_in(folder_of(path), system::create_draft)?
-            .into_parts();
+        let (draft, file) = Draft::create(path, 0o600)?;
         let existing = behind.and_then(|file| Identity::of_file(&file, Some(path)));
-        let draft = Draft { path: draft, target: path.into(), overwrite, access };
-        Ok(Self { file, name, existing, draft: Some(draft) })
+        let new = NewFile { draft, target: path.into(), overwrite, access };
+        Ok(Self { file, name, existing, new: Some(new) })
     }
 
     fn in_place(file: File, name: String, path: Option<&Path>) -> Result<Self> {
         let existing = file.metadata().ok().and_then(|file| Identity::of_file(&file, path));
-        Ok(Self { file, name, existing, draft: None })
+        Ok(Self { file, name, existing, new: None })
     }
 
     /// Refuses to destroy `input`, and keeps the new file from being more open than it.
     pub fn made_from(&mut self, input: &Input) -> Result<()> {
         self.spare(|existing| input.identity().as_ref() == Some(existing))?;
-        if let Some(draft) = &mut self.draft {
-            draft.access.limit_to_input(input);
+        if let Some(new) = &mut self.new {
+            new.access.limit_to_input(input);
         }
         Ok(())
     }
@@ -128,13 +127,16 @@ impl Output {
     }
 
     pub fn is_new_file(&self) -> bool {
-        self.draft.is_some()
+        self.new.is_some()
     }
 
-    /// Dates a new file, after the last write. Failing to is no reason to lose the data.
-    pub fn set_modified(&self, time: SystemTime) {
-        if self.is_new_file() {
-            let _ = self.file.set_modified(time);
+    /// Gives a new file the times of `input`, after the last write. Failing to is no reason to lose
+    /// the data.
+    pub fn copy_times(&self, input: &Metadata) {
+        if let (true, Ok(read), Ok(written)) =
+            (self.is_new_file(), input.accessed(), input.modified())
+        {
+            let _ = self.file.set_times(FileTimes::new().set_accessed(read).set_modified(written));
         }
     }
 
@@ -145,8 +147,8 @@ impl Output {
 
     /// As [`commit`](Self::commit), and waits until a new file and its name are on the disk.
     pub fn commit_to_disk(self) -> Result<()> {
-        let Some(draft) = &self.draft else { return self.commit() };
-        let folder = folder_of(&draft.target).to_owned();
+        let Some(new) = &self.new else { return self.commit() };
+        let folder = folder_of(&new.target).to_owned();
         let context = format!("cannot make sure that {} is on the disk", self.name);
         self.close(true)?.publish()?;
         system::sync_folder(&folder).context(context)
@@ -154,13 +156,13 @@ impl Output {
 
     /// The first half of a commit, for outputs that belong together: close all, then publish all.
     pub fn close(self, sync: bool) -> Result<Closed> {
-        let Self { file, name, draft, .. } = self;
-        if let Some(draft) = &draft {
-            draft.access.grant(&file);
+        let Self { file, name, new, .. } = self;
+        if let Some(new) = &new {
+            new.access.grant(&file, &new.target);
         }
-        let synced = if sync { file.sync_all() } else { Ok(()) };
+        let synced = if sync { system::sync(&file) } else { Ok(()) };
         synced.and_then(|()| system::close(file)).with_context(|| cannot_write(&name))?;
-        Ok(Closed { name, draft })
+        Ok(Closed { name, new })
     }
 }
 
@@ -179,11 +181,8 @@ impl Write for Output {
 impl Closed {
     /// Gives a new file its name.
     pub fn publish(self) -> Result<()> {
-        let Some(draft) = self.draft else { return Ok(()) };
-        let persist = if draft.overwrite { TempPath::persist } else { TempPath::persist_noclobber };
-        persist(draft.path, &draft.target)
-            .map_err(|failure| failure.error)
-            .with_context(|| cannot_write(&self.name))
+        let Some(new) = self.new else { return Ok(()) };
+        new.draft.rename(&new.target, new.overwrite).with_context(|| cannot_write(&self.name))
     }
 }
 

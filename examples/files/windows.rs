@@ -3,7 +3,7 @@
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::windows::io::AsHandle;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Identity, Input};
 
@@ -22,7 +22,7 @@ impl Access {
         self.read_only |= file.permissions().readonly();
     }
 
-    pub fn grant(&self, file: &File) {
+    pub fn grant(&self, file: &File, _: &Path) {
         if let Ok(mut permissions) = file.metadata().map(|file| file.permissions()) {
             permissions.set_readonly(self.read_only);
             let _ = file.set_permissions(permissions);
@@ -38,15 +38,23 @@ pub fn is_disk(_: &Metadata) -> bool {
     false
 }
 
-pub fn is_descriptor(_: &Path) -> bool {
-    false
+pub fn descriptor(_: &Path) -> Option<PathBuf> {
+    None
+}
+
+pub fn duplicate_own(_: &Path) -> Option<io::Result<File>> {
+    None
+}
+
+pub fn open_directly(path: &Path) -> io::Result<File> {
+    File::open(path)
 }
 
 pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
-pub fn create_draft(path: &Path) -> io::Result<File> {
+pub fn create_draft(path: &Path, _: u32) -> io::Result<File> {
     File::create_new(path)
 }
 
@@ -55,6 +63,10 @@ pub fn report_size_limit() {}
 pub fn close(file: File) -> io::Result<()> {
     drop(file);
     Ok(())
+}
+
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
 }
 
 pub fn sync_folder(_: &Path) -> io::Result<()> {

@@ -1,10 +1,17 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::path::{self, Path, PathBuf};
 
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use huffio::{DecodeOptions, EncodeOptions, Layout, Symbols};
+
+use crate::files::say;
+
+/// What the name of a compressed file ends in, unless -S says otherwise.
+const SUFFIX: &str = ".huf";
 
 /// gzip's levels, each by its flag.
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
@@ -14,7 +21,7 @@ const HIGH_LEVELS: &[&str] = LEVELS.split_at(6).1;
 
 /// Compresses FILE to FILE.huf, or restores it. The input is kept, unless --rm is given.
 #[derive(Parser)]
-#[command(name = "huff", version, args_override_self = true)]
+#[command(name = "huff", version, args_override_self = true, infer_long_args = true)]
 pub struct Args {
     /// The files to work on. With none, or with `-`, standard input goes to standard output
     #[arg(value_name = "FILE")]
@@ -29,12 +36,20 @@ pub struct Args {
     decode: bool,
 
     /// Check compressed files, and write nothing
-    #[arg(short, long, conflicts_with_all = ["output", "stdout"])]
+    #[arg(short, long, conflicts_with = "output")]
     pub test: bool,
 
     /// List the sizes of compressed files
-    #[arg(short, long, conflicts_with_all = ["output", "stdout"])]
+    #[arg(short, long, conflicts_with = "output")]
     list: bool,
+
+    /// Work on the regular files in folders, at any depth. No link is followed
+    #[arg(short, long)]
+    pub recursive: bool,
+
+    /// End the names of compressed files in this
+    #[arg(short = 'S', long, default_value = SUFFIX, value_parser = suffix, allow_hyphen_values = true)]
+    pub suffix: String,
 
     /// Make a code book from the files, which are samples. -o names it
     #[arg(long, conflicts_with_all = ["encode", "decode", "test", "list", "book", "rm"])]
@@ -52,7 +67,7 @@ pub struct Args {
     #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
     pub stdout: bool,
 
-    /// Overwrite existing files
+    /// Overwrite files, compress them again, and use a terminal. With -dc, copy plain files
     #[arg(short, long)]
     pub force: bool,
 
@@ -64,19 +79,23 @@ pub struct Args {
     #[arg(short, long, overrides_with = "rm")]
     keep: bool,
 
-    /// Accepted for those used to gzip: no name or time is ever stored
-    #[arg(short, long, hide = true)]
-    no_name: bool,
+    /// Wait until each output file is on the disk
+    #[arg(long)]
+    pub synchronous: bool,
+
+    /// gzip's flags that have no effect here
+    #[arg(short = 'n', short_alias = 'N', long = "no-name", aliases = ["name", "rsyncable"], hide = true)]
+    ignored: bool,
 
     /// Print errors only
-    #[arg(short, long)]
+    #[arg(short, long, alias = "silent")]
     pub quiet: bool,
 
     /// Report on every file, also with -c and -t
     #[arg(short, long, overrides_with = "quiet")]
     pub verbose: bool,
 
-    /// How to cut the input: bytes, numbers:N, planes:N, tuples:N, chars, words, runs or auto
+    /// How to cut the input: bytes, array:TYPE, numbers:N, planes:N, tuples:N, chars, words, runs or auto
     #[arg(long)]
     symbols: Option<Symbols>,
 
@@ -107,7 +126,7 @@ impl Args {
         if args.train && args.output.is_none() && !args.stdout {
             let message = "--train needs a name for the book: -o BOOK";
             command.error(ErrorKind::MissingRequiredArgument, message).exit();
-        } else if !args.train && args.output.is_some() && args.files.len() > 1 {
+        } else if !args.train && args.output.is_some() && args.names_several() {
             let message = "-o takes one input file; -c joins several on standard output";
             command.error(ErrorKind::ArgumentConflict, message).exit();
         }
@@ -118,6 +137,42 @@ impl Args {
             args.files.push("-".into());
         }
         args
+    }
+
+    fn names_several(&self) -> bool {
+        self.files.len() > 1 || self.recursive && self.files.iter().any(|file| file.is_dir())
+    }
+
+    /// The names that `plain` may have once it is compressed. We write the first.
+    pub fn packed_names(&self, plain: &Path) -> [PathBuf; 2] {
+        [&self.suffix, SUFFIX].map(|suffix| {
+            let mut name = plain.as_os_str().to_owned();
+            name.push(suffix);
+            name.into()
+        })
+    }
+
+    /// `packed` without its suffix, in either case of letters, if it has one.
+    pub fn plain_name(&self, packed: &Path) -> Option<PathBuf> {
+        let name = packed.file_name()?.as_encoded_bytes();
+        [&self.suffix, SUFFIX].into_iter().find_map(|suffix| {
+            let (stem, end) = name.split_at(name.len().checked_sub(suffix.len())?);
+            (!stem.is_empty() && end.eq_ignore_ascii_case(suffix.as_bytes())).then(|| {
+                // SAFETY: the name is split just before a string of valid UTF-8, which is not empty.
+                packed.with_file_name(unsafe { OsStr::from_encoded_bytes_unchecked(stem) })
+            })
+        })
+    }
+
+    /// Whether what is not compressed goes to standard output as it is, as with `zcat -f`.
+    pub fn copies_plain(&self, to_stdout: bool) -> bool {
+        self.force && to_stdout && self.mode() == Mode::Decode
+    }
+
+    pub fn warn(&self, warning: impl Display) {
+        if !self.quiet {
+            say(format_args!("huff: warning: {warning}"));
+        }
     }
 
     pub fn mode(&self) -> Mode {
@@ -138,6 +193,11 @@ impl Args {
     pub fn decode_options(&self) -> DecodeOptions {
         DecodeOptions::default().threads(self.threads)
     }
+}
+
+fn suffix(text: &str) -> Result<String, &'static str> {
+    let is_valid = !text.is_empty() && !text.contains(path::is_separator);
+    is_valid.then(|| text.into()).ok_or("a suffix is not empty, and names no folder")
 }
 
 /// The flag of one level. The last one given counts.

@@ -1,9 +1,7 @@
 //! What `huff` does to one file.
 
 use std::collections::HashSet;
-use std::fmt::Display;
-use std::io::{IsTerminal, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::io::{BufReader, IsTerminal, Read, Seek, SeekFrom, Write};
 
 use anyhow::{Context, Result, ensure};
 use huffio::{DecodeOptions, Decoder, EncodeOptions};
@@ -12,17 +10,17 @@ use crate::args::{Args, Mode};
 use crate::book;
 use crate::files::{Identity, Input, Output, Target, named, say};
 use crate::list::Sizes;
-use crate::reader::{Reader, pump};
-
-const EXTENSION: &str = "huf";
+use crate::reader::{Reader, pump, trailing_bytes};
+use crate::source::Source;
 
 /// What all the files of one command share.
 pub struct Job<'a> {
     args: &'a Args,
     encode: EncodeOptions,
     decode: DecodeOptions,
-    /// Every file that the command reads. No output may destroy one.
+    /// Every file that the command names. No output may destroy one.
     inputs: HashSet<Identity>,
+    book: Option<Identity>,
 }
 
 impl<'a> Job<'a> {
@@ -40,21 +38,22 @@ impl<'a> Job<'a> {
             encode = encode.code_book(&book).with_context(context)?;
             decode = decode.code_book(&book).with_context(context)?;
         }
-        Ok(Self { args, encode, decode, inputs })
+        let book = args.book.as_deref().and_then(Identity::of_path);
+        Ok(Self { args, encode, decode, inputs, book })
     }
 
     /// Writes a book that is trained on all of `sources`, or none if one cannot be read.
-    pub fn train<'p>(&self, sources: impl Iterator<Item = Option<&'p Path>>) -> Result<()> {
-        let mut output = self.create(&self.target(None)?, false)?;
-        let (book, read) = book::train(sources.map(|source| {
-            let input = Input::open(source)?;
+    pub fn train(&self, sources: &[Source]) -> Result<()> {
+        let mut output = self.create(&self.target(&Source::Stdin)?, false)?;
+        let (book, read) = book::train(sources.iter().map(|source| {
+            let input = source.open()?;
             output.made_from(&input).map(|()| input)
         }))?;
         output.write_all(&book.to_bytes())?;
         let (to, is_new_file) = (output.name.clone(), output.is_new_file());
         output.commit()?;
         if read == 0 {
-            self.warn("the samples are empty, so the book will save nothing");
+            self.args.warn("the samples are empty, so the book will save nothing");
         } else if self.reports(is_new_file) {
             say(format_args!("{to}: trained on {read} bytes"));
         }
@@ -62,48 +61,72 @@ impl<'a> Job<'a> {
     }
 
     /// Where the result of `source` goes.
-    pub fn target(&self, source: Option<&Path>) -> Result<Target> {
+    pub fn target(&self, source: &Source) -> Result<Target> {
         if let Some(output) = &self.args.output {
             return Ok(Target::from_argument(output));
         }
-        let Some(source) = source.filter(|_| !self.args.stdout) else { return Ok(Target::Stdout) };
+        let Some(path) = source.path().filter(|_| !self.args.stdout) else {
+            return Ok(Target::Stdout);
+        };
         if self.args.mode() == Mode::Encode {
-            let mut name = source.as_os_str().to_owned();
-            name.push(format!(".{EXTENSION}"));
-            return Ok(Target::Derived(name.into()));
+            let [name, _] = self.args.packed_names(path);
+            return Ok(Target::Derived(name));
         }
+        let (name, suffix) = (path.display(), &self.args.suffix);
         // That the file is missing is the better thing to say, whatever its name.
-        source.metadata().with_context(|| format!("cannot open {}", source.display()))?;
-        ensure!(
-            has_extension(source),
-            "{}: the name does not end in .{EXTENSION}; name the output with -o, or use -c",
-            source.display()
-        );
-        Ok(Target::Derived(source.with_extension("")))
+        path.metadata().with_context(|| format!("cannot open {name}"))?;
+        self.args.plain_name(path).map(Target::Derived).with_context(|| {
+            format!("{name}: the name does not end in {suffix}; name the output with -o, or use -c")
+        })
     }
 
     /// Compresses or restores a file, or standard input.
-    pub fn convert(&self, source: Option<&Path>, target: &Target) -> Result<()> {
+    pub fn convert(&self, source: &Source, target: &Target) -> Result<()> {
+        let Args { rm, recursive, force, quiet, .. } = *self.args;
         let encodes = self.args.mode() == Mode::Encode;
-        let input = if encodes { Input::open(source)? } else { open_compressed(source)? };
+        let input = if encodes { source.open()? } else { self.open_compressed(source)? };
+        let (from, mut reader) = (&input.name, Reader::new(&input));
+        let has_suffix = source.path().is_some_and(|path| self.args.plain_name(path).is_some());
+        if encodes && (rm || recursive) && input.regular_path().is_some() {
+            if input.identity() == self.book {
+                self.args
+                    .warn(format_args!("{from} is the code book, which restoring needs; skipped"));
+                return Ok(());
+            }
+            if !force && (has_suffix || reader.looks_compressed()?) {
+                self.args.warn(format_args!(
+                    "{from} is compressed already; skipped, unless -f is given"
+                ));
+                return Ok(());
+            }
+        }
         let mut output = self.create(target, !encodes)?;
         output.made_from(&input)?;
 
-        let to_terminal = output.is_terminal();
-        let mut reader = Reader::new(&input, !self.args.quiet && !to_terminal);
+        if !quiet && !output.is_terminal() {
+            reader.show_progress();
+        }
+        let only_text = output.is_terminal() && !force;
         let write = |bytes: &[u8]| {
-            ensure!(!to_terminal || is_text(bytes), "will not write binary data to a terminal");
+            ensure!(
+                !only_text || is_text(bytes),
+                "will not write binary data to a terminal without -f"
+            );
             Ok(output.write_all(bytes)?)
         };
-        let (from, source_reader) = (&input.name, &mut reader);
+        let is_compressed = reader.looks_compressed()?;
         let written = if encodes {
             // This encoder writes the end mark only if the input is read to its end.
-            let encoder = huffio::read::Encoder::with_options(source_reader, self.encode.clone());
-            pump(encoder, from, write)?
+            pump(
+                huffio::read::Encoder::with_options(&mut reader, self.encode.clone()),
+                from,
+                write,
+            )?
+        } else if !is_compressed && self.args.copies_plain(matches!(target, Target::Stdout)) {
+            pump(BufReader::new(&mut reader), from, write)?
         } else {
-            pump(Decoder::with_options(source_reader, self.decode.clone()), from, write)?
+            reader.decode(&self.decode, write)?
         };
-        let twice = encodes && (reader.looks_compressed() || source.is_some_and(has_extension));
         let (read, started) = (reader.progress.done, reader.progress.started);
         // This clears the progress bar.
         drop(reader);
@@ -118,8 +141,8 @@ impl<'a> Job<'a> {
                 "{from} -> {to}: {read} -> {written} bytes ({ratio}), {speed:.0} MB/s"
             ));
         }
-        if twice {
-            self.warn(format_args!("{from} seems to be compressed already; did you mean -d?"));
+        if encodes && (has_suffix || is_compressed) {
+            self.args.warn(format_args!("{from} seems to be compressed already; did you mean -d?"));
         }
         Ok(())
     }
@@ -129,8 +152,8 @@ impl<'a> Job<'a> {
         let output = Output::create(target, self.args.force)?;
         output.spare(|existing| self.inputs.contains(existing))?;
         ensure!(
-            may_be_text || !output.is_terminal(),
-            "will not write compressed data to a terminal; name a file, redirect it, or see --help"
+            may_be_text || self.args.force || !output.is_terminal(),
+            "will not write compressed data to a terminal without -f; name a file, or see --help"
         );
         Ok(output)
     }
@@ -138,22 +161,22 @@ impl<'a> Job<'a> {
     /// Completes the output, and then removes the input if that was asked for.
     fn commit(&self, input: &Input, output: Output) -> Result<()> {
         let is_file = input.regular_path().is_some();
-        if is_file && let Ok(time) = input.metadata.modified() {
-            output.set_modified(time);
+        if is_file {
+            output.copy_times(&input.metadata);
         }
         if self.args.rm && is_file {
             if output.is_new_file() {
                 output.commit_to_disk()?;
                 return input.remove();
             }
-            self.warn(format_args!("{} is kept: --rm needs an output file", input.name));
+            self.args.warn(format_args!("{} is kept: --rm needs an output file", input.name));
         }
-        output.commit()
+        if self.args.synchronous { output.commit_to_disk() } else { output.commit() }
     }
 
     /// Decodes and checks a file.
-    pub fn test(&self, source: Option<&Path>) -> Result<()> {
-        let input = open_compressed(source)?;
+    pub fn test(&self, source: &Source) -> Result<()> {
+        let input = self.open_compressed(source)?;
         let Sizes { plain, coded } = self.decode_all(&input)?;
         if self.args.verbose {
             say(format_args!("{}: OK, {coded} -> {plain} bytes", input.name));
@@ -162,24 +185,43 @@ impl<'a> Job<'a> {
     }
 
     /// A file's name and sizes: from its block headers alone, unless it is a pipe or `-t` is given.
-    pub fn sizes(&self, source: Option<&Path>) -> Result<(String, Sizes)> {
-        let input = open_compressed(source)?;
+    pub fn sizes(&self, source: &Source) -> Result<(String, Sizes)> {
+        let input = self.open_compressed(source)?;
         let sizes = match input.size() {
             Some(size) if !self.args.test => {
-                let coded = size.saturating_sub((&input.file).stream_position()?);
-                let end =
-                    Decoder::with_options(&input.file, self.decode.clone()).seek(SeekFrom::End(0));
-                Sizes { plain: end.with_context(|| input.name.clone())?, coded }
+                self.stated_sizes(&input, size).with_context(|| input.name.clone())?
             }
             _ => self.decode_all(&input)?,
         };
         Ok((input.name, sizes))
     }
 
+    fn stated_sizes(&self, input: &Input, size: u64) -> Result<Sizes> {
+        let mut file = &input.file;
+        let start = file.stream_position()?;
+        let coded = size.saturating_sub(start);
+        let plain_len = |len| {
+            Decoder::with_options((&input.file).take(len), self.decode.clone())
+                .seek(SeekFrom::End(0))
+        };
+        let plain = plain_len(coded).or_else(|error| {
+            let Some(end) = trailing_bytes(&error) else { return Err(error) };
+            file.seek(SeekFrom::Start(start + end))?;
+            if !Reader::new(input).is_zero_from(0)? {
+                return Err(error);
+            }
+            file.seek(SeekFrom::Start(start))?;
+            plain_len(end)
+        })?;
+        Ok(Sizes { plain, coded })
+    }
+
     fn decode_all(&self, input: &Input) -> Result<Sizes> {
-        let mut reader = Reader::new(input, !self.args.quiet);
-        let decoder = Decoder::with_options(&mut reader, self.decode.clone());
-        let plain = pump(decoder, &input.name, |_| Ok(()))?;
+        let mut reader = Reader::new(input);
+        if !self.args.quiet {
+            reader.show_progress();
+        }
+        let plain = reader.decode(&self.decode, |_| Ok(()))?;
         Ok(Sizes { plain, coded: reader.progress.done })
     }
 
@@ -187,24 +229,14 @@ impl<'a> Job<'a> {
         self.args.verbose || is_new_file && !self.args.quiet
     }
 
-    fn warn(&self, warning: impl Display) {
-        if !self.args.quiet {
-            say(format_args!("huff: warning: {warning}"));
-        }
+    fn open_compressed(&self, source: &Source) -> Result<Input> {
+        let input = source.open()?;
+        ensure!(
+            self.args.force || !input.file.is_terminal(),
+            "will not read compressed data from a terminal without -f; name a file, or see --help"
+        );
+        Ok(input)
     }
-}
-
-fn open_compressed(source: Option<&Path>) -> Result<Input> {
-    let input = Input::open(source)?;
-    ensure!(
-        !input.file.is_terminal(),
-        "will not read compressed data from a terminal; name a file, or see --help"
-    );
-    Ok(input)
-}
-
-fn has_extension(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == EXTENSION)
 }
 
 /// Whether `bytes` has no control characters but those that text files use.

@@ -23,12 +23,17 @@ impl Sizes {
     }
 }
 
-/// Prints a row for each file, and the total of several.
-pub fn print(files: impl Iterator<Item = (String, Sizes)>, mut output: Output) -> Result<()> {
+/// Prints a row for each file. Unless it is to be `bare`, it adds a title, and the total of several.
+pub fn print(
+    files: impl Iterator<Item = (String, Sizes)>,
+    bare: bool,
+    mut output: Output,
+) -> Result<()> {
     let row = |name: &str, sizes: Sizes| {
         format!("{:14} {:14} {:>8} {name}\n", sizes.coded, sizes.plain, sizes.ratio())
     };
-    let mut table = format!("{:>14} {:>14} {:>8} name\n", "compressed", "uncompressed", "ratio");
+    let title = format!("{:>14} {:>14} {:>8} name\n", "compressed", "uncompressed", "ratio");
+    let mut table = if bare { String::new() } else { title };
     let (mut count, mut total) = (0, Sizes::default());
     for (name, sizes) in files {
         table += &row(&name, sizes);
@@ -37,8 +42,8 @@ pub fn print(files: impl Iterator<Item = (String, Sizes)>, mut output: Output) -
     }
     match count {
         0 => return Ok(()),
-        1 => {}
-        _ => table += &row("(total)", total),
+        2.. if !bare => table += &row("(total)", total),
+        _ => {}
     }
     let written = output.write_all(table.as_bytes()).map_err(Into::into);
     unless_closed_pipe(written.and_then(|()| output.commit()))

@@ -7,15 +7,16 @@ mod files;
 mod job;
 mod list;
 mod reader;
+mod source;
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 
 use args::{Args, Mode};
-use files::{Target, is_closed_pipe, named, say};
+use files::{Target, is_closed_pipe, say};
 use job::Job;
+use source::Source;
 
 fn main() -> ExitCode {
     let args = Args::read();
@@ -34,24 +35,21 @@ fn main() -> ExitCode {
 /// Does all that can be done. A file that fails goes to `fail`, and does not stop the others.
 fn run(args: &Args, fail: &mut impl FnMut(anyhow::Error)) -> Result<()> {
     let job = Job::new(args)?;
-    let sources = args.files.iter().map(|file| named(file));
+    let sources = source::find(args, fail);
     match args.mode() {
-        Mode::Encode | Mode::Decode => return convert_all(&job, sources, fail),
-        Mode::Train => job.train(sources)?,
-        Mode::Test => sources.for_each(|source| job.test(source).unwrap_or_else(&mut *fail)),
+        Mode::Encode | Mode::Decode => return convert_all(&job, &sources, fail),
+        Mode::Train => job.train(&sources)?,
+        Mode::Test => sources.iter().for_each(|source| job.test(source).unwrap_or_else(&mut *fail)),
         Mode::List => {
-            let rows = sources.filter_map(|source| job.sizes(source).map_err(&mut *fail).ok());
-            list::print(rows, job.create(&Target::Stdout, true)?)?;
+            let rows =
+                sources.iter().filter_map(|source| job.sizes(source).map_err(&mut *fail).ok());
+            list::print(rows, args.quiet, job.create(&Target::Stdout, true)?)?;
         }
     }
     Ok(())
 }
 
-fn convert_all<'a>(
-    job: &Job,
-    sources: impl Iterator<Item = Option<&'a Path>>,
-    fail: &mut impl FnMut(anyhow::Error),
-) -> Result<()> {
+fn convert_all(job: &Job, sources: &[Source], fail: &mut impl FnMut(anyhow::Error)) -> Result<()> {
     // A reader of standard output that leaves has all it wants of one file, but not of the next.
     let (mut reader_left, mut skipped) = (false, 0);
     for source in sources {

@@ -101,6 +101,8 @@ fn descriptors_and_pipes_are_written_in_place() {
         run(&folder, &line("in", "out"));
         run(&folder, &(line("in", "stream") + " >> log"));
         assert!(folder.read("log") == [b"start", &folder.read("out")[..]].concat());
+        run(&folder, &format!("{{ echo first; {}; echo last; }} > log", line("in", "stream")));
+        assert!(folder.read("log") == [b"first\n", &folder.read("out")[..], b"last\n"].concat());
         run(&folder, &format!("mkfifo fifo; {} & cmp fifo out", line("in", "fifo")));
     }
 }
@@ -156,24 +158,59 @@ fn output_keeps_its_group_or_shuts_the_group_out() {
 }
 
 #[test]
+#[ignore = "needs root"]
+#[cfg(target_os = "linux")]
+fn a_folder_serves_below_one_that_the_user_may_not_enter() {
+    for (folder, line) in each_tool() {
+        // The user could not reach the program where it was built, either.
+        run(
+            &folder,
+            "chmod 700 . && mkdir open && cp $TOOL open/tool && cp in open && chown -R 7 open",
+        );
+        let line = line("in", "out").replace("$TOOL", "./tool");
+        let user = "setpriv --reuid 7 --regid 7 --clear-groups";
+        run(&folder, &format!("cd open && {user} {line}"));
+        assert!(folder.read("open/out").len() > 50_000);
+    }
+}
+
+/// Sets a list of this `kind`. Each entry has a tag, rights and an ID.
+#[cfg(target_os = "linux")]
+fn set_list(folder: &Folder, name: &str, kind: &str, entries: &[(u32, u32, u32)]) {
+    const VERSION: u32 = 2;
+    let words = entries.iter().flat_map(|&(tag, rights, id)| [tag | rights << 16, id]);
+    let list: Vec<u8> = [VERSION].into_iter().chain(words).flat_map(u32::to_le_bytes).collect();
+    let kind = format!("system.posix_acl_{kind}");
+    rustix::fs::setxattr(folder.path(name), kind, &list, rustix::fs::XattrFlags::empty())
+        .expect("the temporary folder takes such lists");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_folders_default_list_counts_as_it_does_for_the_shell() {
+    let folder = HUFF.folder(&[]);
+    // The owner, the group and others.
+    set_list(&folder, ".", "default", &[(1, 7, !0), (4, 0, !0), (32, 0, !0)]);
+    run(&folder, "umask 022; echo secret > shell; echo secret | $TOOL -o piped");
+    run(&folder, "umask 022; mkfifo fifo; chmod 666 fifo; echo secret > fifo & $TOOL fifo");
+    assert_eq!(["shell", "piped", "fifo.huf"].map(|name| mode(&folder, name)), [0o600; 3]);
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn access_control_lists_let_no_one_new_in() {
-    use rustix::fs::{XattrFlags, getxattr, setxattr};
-
-    const ACCESS: &str = "system.posix_acl_access";
-    // The version, then the owner, user 7, the group, the mask and others: a tag, rights and an ID.
+    // The owner, user 7, the group, the mask and others.
     let entries = [(1, 6, !0), (2, 4, 7), (4, 0, !0), (16, 4, !0), (32, 0, !0)];
-    let entries = entries.into_iter().flat_map(|(tag, rights, id)| [tag | rights << 16, id]);
-    let list: Vec<u8> = [2].into_iter().chain(entries).flat_map(u32::to_le_bytes).collect();
     for (folder, line) in each_tool() {
-        let set = |name, kind| setxattr(folder.path(name), kind, &list, XattrFlags::empty());
         set_mode(&folder, "in", 0o640);
-        set(".", "system.posix_acl_default").expect("the temporary folder takes such lists");
+        set_list(&folder, ".", "default", &entries);
         run(&folder, &line("in", "out"));
-        assert!(getxattr(folder.path("out"), ACCESS, &mut [0; 99]).is_err());
+        let list =
+            rustix::fs::getxattr(folder.path("out"), "system.posix_acl_access", &mut [0; 99]);
+        assert!(list.is_err());
         assert_eq!(mode(&folder, "out"), 0o640);
 
-        set("in", ACCESS).unwrap();
+        set_list(&folder, "in", "access", &entries);
         run(&folder, &line("in", "out"));
         assert_eq!(mode(&folder, "out"), 0o600);
     }

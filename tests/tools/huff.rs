@@ -253,9 +253,12 @@ fn no_binary_goes_to_a_terminal() {
     let (_controller, terminal) = terminal();
     let (text, binary) = (huffio::compress(b"text\n"), huffio::compress(b"\0\x01"));
     let folder = HUFF.folder(&[("text.huf", &text), ("binary.huf", &binary)]);
-    for (args, allowed) in
-        [("-c text.huf", false), ("-dc binary.huf", false), ("-dc text.huf", true)]
-    {
+    for (args, allowed) in [
+        ("-c text.huf", false),
+        ("-dc binary.huf", false),
+        ("-dc text.huf", true),
+        ("-cf text.huf", true),
+    ] {
         let output = folder.command(args).stdout(terminal.try_clone().unwrap()).output().unwrap();
         assert_eq!(output.status.success(), allowed, "{args}");
         assert_eq!(stderr(&output).contains("to a terminal"), !allowed, "{args}");

@@ -7,6 +7,8 @@
 #[path = "../streams/data.rs"]
 mod data;
 mod files;
+mod folders;
+mod habits;
 mod huff;
 mod models;
 mod stored;

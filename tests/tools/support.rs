@@ -8,6 +8,7 @@ use std::ptr;
 use std::sync::OnceLock;
 
 use tempfile::TempDir;
+use walkdir::WalkDir;
 
 pub static HUFF: Tool = Tool("huff", OnceLock::new());
 pub static TENSOR: Tool = Tool("tensor", OnceLock::new());
@@ -56,13 +57,17 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// All that is not a folder, at any depth.
     pub fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.folder).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let entries = WalkDir::new(&self.folder).into_iter().map(Result::unwrap);
+        let mut names: Vec<_> = entries
+            .filter(|entry| !entry.file_type().is_dir())
+            .map(|entry| entry.path().strip_prefix(&self.folder).unwrap().display().to_string())
+            .collect();
         names.sort();
         names
     }
