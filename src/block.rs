@@ -1,11 +1,11 @@
 //! Turns one block's plain bytes into a payload and back. Headers and checksums are the frame's.
 
-mod contest;
+mod select;
 
 use alloc::boxed::Box;
 
-pub(crate) use contest::SymbolChoice;
-use contest::Workspace;
+pub(crate) use select::SymbolChoice;
+use select::Workspace;
 
 use crate::bytes::{BookDecoder, BookEncoder, BookLengths, ByteDecoder, ByteEncoder, Layout};
 use crate::error::{Damage, Refusal};

@@ -1,12 +1,12 @@
 //! Finds and counts the distinct symbols of a block, in a hash table of bounded size and work.
 //!
 //! A symbol that finds no place, because the table is full or its neighbourhood is crowded, is
-//! spelled: each of its bytes becomes a symbol. The 256 single bytes always have entries.
+//! escaped: each of its bytes becomes a symbol. The 256 single bytes always have entries.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::cut::Cut;
+use super::tokenizer::Tokenizer;
 use crate::kernel::{Kernel, pass};
 use crate::scratch::Scratch;
 
@@ -92,7 +92,7 @@ pub(super) struct Alphabet {
 }
 
 /// The outcome of a count.
-pub(super) struct Census<'a> {
+pub(super) struct SymbolCounts<'a> {
     /// By id. Single bytes that do not occur have a count of 0.
     pub(super) entries: &'a [Entry],
     /// The id of each symbol in turn.
@@ -114,8 +114,8 @@ impl Alphabet {
         block: &[u8],
         position: u64,
         parts: impl Iterator<Item = Range<usize>> + Clone,
-        cut: Cut,
-    ) -> Census<'_> {
+        tokenizer: Tokenizer,
+    ) -> SymbolCounts<'_> {
         let len = parts.clone().map(|part| part.len()).sum();
         let slots = self.slots.take(slot_count(len));
         slots.fill(FREE);
@@ -129,18 +129,18 @@ impl Alphabet {
             let mut record = |lens: &[u8]| {
                 let (start, ids) = (&mut start, &mut ids[seen..]);
                 // Tuples are handed over whole, but for one at either end of a part.
-                seen += match (cut, lens.len()) {
-                    (Cut::Tuples(2), 2..) => table.record::<2>(start, lens, ids),
-                    (Cut::Tuples(4), 2..) => table.record::<4>(start, lens, ids),
-                    (Cut::Tuples(8), 2..) => table.record::<8>(start, lens, ids),
+                seen += match (tokenizer, lens.len()) {
+                    (Tokenizer::Tuples(2), 2..) => table.record::<2>(start, lens, ids),
+                    (Tokenizer::Tuples(4), 2..) => table.record::<4>(start, lens, ids),
+                    (Tokenizer::Tuples(8), 2..) => table.record::<8>(start, lens, ids),
                     _ => table.record::<ANY_LEN>(start, lens, ids),
                 };
             };
-            pass!(kernel, cut_symbols, cut.apply(part, position, &mut record));
+            pass!(kernel, cut_symbols, tokenizer.apply(part, position, &mut record));
         }
         let ids = &ids[..seen];
         tally(ids, entries);
-        Census { entries, ids }
+        SymbolCounts { entries, ids }
     }
 }
 
@@ -189,7 +189,7 @@ impl Table<'_> {
                 ids[seen] = id;
                 seen += 1;
             } else {
-                self.spell(*start, &mut ids[seen..][..len]);
+                self.escape(*start, &mut ids[seen..][..len]);
                 seen += len;
             }
             *start += len;
@@ -268,7 +268,7 @@ impl Table<'_> {
 
     /// Makes symbols of the bytes from `start` on, one for each of `ids`.
     #[cold]
-    fn spell(&mut self, start: usize, ids: &mut [Id]) {
+    fn escape(&mut self, start: usize, ids: &mut [Id]) {
         for (at, id) in (start..).zip(ids) {
             *id = self.block[at].into();
             self.entries[usize::from(*id)] = Entry::new([(*id).into(), 0], at, 1);
@@ -303,7 +303,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn symbols_made_to_collide_are_spelled_after_a_bounded_search() {
+    fn symbols_made_to_collide_are_escaped_after_a_bounded_search() {
         // Newton's iteration inverts the multiplier, so that the hashes can be 0, 1, 2 and so on.
         let inverse = (0..6).fold(1_u64, |guess, _| {
             guess.wrapping_mul(2_u64.wrapping_sub(guess.wrapping_mul(MULTIPLIERS[0])))
@@ -313,8 +313,13 @@ mod tests {
             .collect();
 
         let mut alphabet = Alphabet::default();
-        let Census { entries, ids } =
-            alphabet.count(Kernel::default(), &block, 0, once(0..block.len()), Cut::Tuples(8));
+        let SymbolCounts { entries, ids } = alphabet.count(
+            Kernel::default(),
+            &block,
+            0,
+            once(0..block.len()),
+            Tokenizer::Tuples(8),
+        );
         assert_eq!(entries.len(), 256 + MAX_PROBES);
         let symbols = ids.iter().map(|&id| entries[usize::from(id)].bytes(&block));
         assert_eq!(symbols.collect::<Vec<_>>().concat(), block);

@@ -1,17 +1,17 @@
 //! Symbols wider than a byte.
 //!
 //! The format has two mechanisms, [`planes`] and the [`dictionary`], and both stand on the byte
-//! coder. Tuples, characters, words and runs are only ways to [`cut`] a block for a dictionary, and
-//! [`survey`] guesses which way suits a block. The decoder knows of neither. Arrays of
+//! coder. Tuples, characters, words and runs are only [`tokenizer`]s for a dictionary, and
+//! [`auto`] guesses which way suits a block. The decoder knows of neither. Arrays of
 //! [`numbers`] take a reversible step first, and then one of the two mechanisms.
 
 mod alphabet;
-pub(crate) mod cut;
+pub(crate) mod auto;
 pub(crate) mod dictionary;
 pub(crate) mod element;
 pub(crate) mod numbers;
 pub(crate) mod planes;
-pub(crate) mod survey;
+pub(crate) mod tokenizer;
 
 pub use element::Element;
 
@@ -22,7 +22,7 @@ use crate::error::Error;
 pub(crate) enum Method {
     Bytes,
     Planes(u8),
-    Dictionary(cut::Cut),
+    Dictionary(tokenizer::Tokenizer),
 }
 
 /// How the encoder cuts its input into symbols. The decoder needs no matching option.

@@ -7,7 +7,7 @@ use crate::bytes::{ByteDecoder, varint};
 use crate::error::Damage;
 use crate::kernel::{Kernel, pass};
 use crate::scratch::Scratch;
-use crate::symbols::cut::{BATCH_LEN, MAX_SYMBOL_LEN, bits_where};
+use crate::symbols::tokenizer::{BATCH_LEN, MAX_SYMBOL_LEN, bits_where};
 
 /// The bytes that one copy moves, whatever the symbol's length.
 const CELL_LEN: usize = 16;

@@ -8,8 +8,8 @@ use crate::bits::raw::Accumulator;
 use crate::bytes::{ByteEncoder, ENCODE_SLACK, varint};
 use crate::kernel::{Kernel, pass};
 use crate::scratch::Scratch;
-use crate::symbols::alphabet::{self, Alphabet, Census, Entry, Id};
-use crate::symbols::cut::Cut;
+use crate::symbols::alphabet::{self, Alphabet, Entry, Id, SymbolCounts};
+use crate::symbols::tokenizer::Tokenizer;
 
 const _: () = assert!(alphabet::CAPACITY <= MAX_ENTRIES);
 
@@ -50,11 +50,11 @@ impl DictionaryEncoder {
         bytes: &mut ByteEncoder,
         scratch: &mut Scratch,
         (plain, position): (&[u8], u64),
-        cut: Cut,
+        tokenizer: Tokenizer,
         out: &mut [u8],
     ) -> Option<usize> {
-        let Census { entries, ids } =
-            self.alphabet.count(kernel, plain, position, once(0..plain.len()), cut);
+        let SymbolCounts { entries, ids } =
+            self.alphabet.count(kernel, plain, position, once(0..plain.len()), tokenizer);
         let sorted = sort(entries, plain, &mut self.sorted);
         let columns = self.columns.take(COLUMNS * sorted.len());
         let [shared_lens, steps, tail_lens, index_sizes] = split_columns(columns);
@@ -132,7 +132,7 @@ fn write_indices(ids: &[Id], labels: &[Label], out: &mut [u8]) {
     write(rest);
 }
 
-/// The memory for dealing entries into groups.
+/// The memory for sorting entries into groups.
 #[derive(Default)]
 struct Labeller {
     /// Each entry's count, above 16 bits of its place in stored order.

@@ -8,7 +8,7 @@ use crate::bytes::choose::histogram::LOG_SHIFT;
 use crate::kernel::{Kernel, Step, pass};
 use crate::scratch::Scratch;
 use crate::symbols::Method;
-use crate::symbols::cut::Cut;
+use crate::symbols::tokenizer::Tokenizer;
 
 /// What each element is charged for the time of a step, and for that of a dictionary.
 const STEP_CHARGE: u64 = ONE_BIT / 32;
@@ -110,12 +110,12 @@ impl Chooser {
             })?;
             let step = Step { width, order: order as u8, factor: 1, offset: 0, rotation: 0 };
             let cost = cost + cost / MIN_DICTIONARY_SAVING + len as u64 * DICTIONARY_CHARGE;
-            Some(plan(step, Method::Dictionary(Cut::Tuples(width)), cost))
+            Some(plan(step, Method::Dictionary(Tokenizer::Tuples(width)), cost))
         });
 
         let runs = samples.iter().filter_map(Sample::runs);
         let runs = runs.map(|(step, cost)| {
-            plan(step, Method::Dictionary(Cut::Runs), cost + cost / MIN_RUNS_SAVING)
+            plan(step, Method::Dictionary(Tokenizer::Runs), cost + cost / MIN_RUNS_SAVING)
         });
 
         let mut plans = [best(planes), best(dictionaries), best(runs)];

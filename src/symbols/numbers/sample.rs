@@ -3,7 +3,7 @@
 use super::cost::{MIXER, ONE_BIT, plane_cost};
 use crate::bytes::choose::histogram::{Histogram, log2};
 use crate::kernel::{Kernel, Step, pass, reciprocal};
-use crate::symbols::cut::MAX_SYMBOL_LEN;
+use crate::symbols::tokenizer::MAX_SYMBOL_LEN;
 
 pub(super) const ORDERS: usize = Step::MAX_ORDER as usize + 1;
 

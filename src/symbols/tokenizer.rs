@@ -7,11 +7,11 @@ pub(super) const MAX_SYMBOL_LEN: usize = 255;
 pub(super) const BATCH_LEN: usize = 64;
 
 /// About how many lengths are handed over at a time.
-const HANDFUL: usize = 512;
+const LENS_PER_CALL: usize = 512;
 
 /// A rule for where symbols start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Cut {
+pub(crate) enum Tokenizer {
     /// At the positions in the frame that are multiples of this width, which is not 0.
     Tuples(u8),
     Chars,
@@ -19,7 +19,7 @@ pub(crate) enum Cut {
     Runs,
 }
 
-impl Cut {
+impl Tokenizer {
     /// Cuts all of `data`, which starts `position` bytes into its frame, and hands the lengths of
     /// its symbols to `take`, many at a time. None is 0.
     #[inline(always)]
@@ -53,12 +53,12 @@ fn is_in_word(byte: u8) -> bool {
 }
 
 fn cut_tuples(len: usize, width: u8, position: u64, take: &mut dyn FnMut(&[u8])) {
-    let (whole, width) = ([width; HANDFUL], usize::from(width));
+    let (whole, width) = ([width; LENS_PER_CALL], usize::from(width));
     let first = (width - (position % width as u64) as usize).min(len);
     let (count, last) = ((len - first) / width, (len - first) % width);
     take((first > 0).then_some(first as u8).as_slice());
-    for done in (0..count).step_by(HANDFUL) {
-        take(&whole[..(count - done).min(HANDFUL)]);
+    for done in (0..count).step_by(LENS_PER_CALL) {
+        take(&whole[..(count - done).min(LENS_PER_CALL)]);
     }
     take((last > 0).then_some(last as u8).as_slice());
 }
@@ -68,7 +68,7 @@ fn cut_tuples(len: usize, width: u8, position: u64, take: &mut dyn FnMut(&[u8]))
 /// A batch's boundaries are gathered as bits first, so that no branch depends on a single byte.
 #[inline(always)]
 fn cut_where(data: &[u8], starts: impl Fn(u8, u8) -> bool, take: &mut dyn FnMut(&[u8])) {
-    let (mut lens, mut count, mut start) = ([0; HANDFUL + BATCH_LEN], 0, 0);
+    let (mut lens, mut count, mut start) = ([0; LENS_PER_CALL + BATCH_LEN], 0, 0);
     for first in (1..=data.len()).step_by(BATCH_LEN) {
         let rest = &data[first - 1..];
         let mut ends = match rest.first_chunk() {
@@ -91,7 +91,7 @@ fn cut_where(data: &[u8], starts: impl Fn(u8, u8) -> bool, take: &mut dyn FnMut(
             (count, start) = (count + 1, end);
             ends &= ends - 1;
         }
-        if count >= HANDFUL {
+        if count >= LENS_PER_CALL {
             take(&lens[..core::mem::take(&mut count)]);
         }
     }
@@ -126,9 +126,9 @@ mod tests {
 
     use super::*;
 
-    fn symbols(cut: Cut, mut text: &str, position: u64) -> Vec<&str> {
+    fn symbols(tokenizer: Tokenizer, mut text: &str, position: u64) -> Vec<&str> {
         let mut symbols = Vec::new();
-        cut.apply(text.as_bytes(), position, &mut |lens| {
+        tokenizer.apply(text.as_bytes(), position, &mut |lens| {
             for &len in lens {
                 let symbol;
                 (symbol, text) = text.split_at(len.into());
@@ -139,19 +139,19 @@ mod tests {
     }
 
     #[test]
-    fn each_cut_finds_its_symbols() {
-        assert_eq!(symbols(Cut::Tuples(3), "abcdefgh", 0), ["abc", "def", "gh"]);
-        assert_eq!(symbols(Cut::Tuples(3), "abcdefgh", 5), ["a", "bcd", "efg", "h"]);
-        assert_eq!(symbols(Cut::Chars, "aé紅🦀", 0), ["a", "é", "紅", "🦀"]);
-        assert_eq!(symbols(Cut::Words, " To bé, 紅樓", 0), [" ", "To ", "bé, ", "紅", "樓"]);
-        assert_eq!(symbols(Cut::Runs, "aaabcc", 0), ["aaa", "b", "cc"]);
+    fn each_tokenizer_finds_its_symbols() {
+        assert_eq!(symbols(Tokenizer::Tuples(3), "abcdefgh", 0), ["abc", "def", "gh"]);
+        assert_eq!(symbols(Tokenizer::Tuples(3), "abcdefgh", 5), ["a", "bcd", "efg", "h"]);
+        assert_eq!(symbols(Tokenizer::Chars, "aé紅🦀", 0), ["a", "é", "紅", "🦀"]);
+        assert_eq!(symbols(Tokenizer::Words, " To bé, 紅樓", 0), [" ", "To ", "bé, ", "紅", "樓"]);
+        assert_eq!(symbols(Tokenizer::Runs, "aaabcc", 0), ["aaa", "b", "cc"]);
     }
 
     #[test]
     fn a_run_of_any_length_is_covered_by_the_fewest_symbols() {
         for len in 0..600 {
             let run = "x".repeat(len);
-            let symbols = symbols(Cut::Runs, &run, 0);
+            let symbols = symbols(Tokenizer::Runs, &run, 0);
             assert_eq!(symbols.concat(), run);
             assert_eq!(symbols.len(), len.div_ceil(MAX_SYMBOL_LEN));
         }

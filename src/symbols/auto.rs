@@ -2,9 +2,9 @@
 
 use core::ops::Range;
 
-use super::alphabet::{self, Census};
-use super::cut::{Cut, is_continuation};
+use super::alphabet::{self, SymbolCounts};
 use super::dictionary::DictionaryEncoder;
+use super::tokenizer::{Tokenizer, is_continuation};
 use crate::bytes::choose::histogram::{Histogram, LOG_SHIFT, log2};
 use crate::kernel::{Kernel, pass};
 
@@ -26,7 +26,7 @@ const ENTRY_BITS: u64 = 10;
 const DICTIONARY_BITS: u64 = 800;
 
 /// What a sample says of a block.
-pub(crate) struct Survey<'a> {
+pub(crate) struct BlockSample<'a> {
     kernel: Kernel,
     block: &'a [u8],
     position: u64,
@@ -36,7 +36,7 @@ pub(crate) struct Survey<'a> {
     periods: [Option<u8>; 2],
 }
 
-impl<'a> Survey<'a> {
+impl<'a> BlockSample<'a> {
     /// Samples `block`, which is not empty and starts `position` bytes into its frame.
     pub(crate) fn new(kernel: Kernel, block: &'a [u8], position: u64) -> Self {
         let mut planes = [const { Histogram([0; 256]) }; VECTOR_WIDTH];
@@ -66,11 +66,11 @@ impl<'a> Survey<'a> {
         (width > 1).then_some(width).into_iter().chain(periods)
     }
 
-    /// The likely cuts, each with the rough length of its dictionary payload, the shortest first.
-    pub(crate) fn cuts(
+    /// The likely tokenizers, each with the rough length of its dictionary payload, the shortest first.
+    pub(crate) fn tokenizers(
         &self,
         dictionary: &mut DictionaryEncoder,
-    ) -> impl Iterator<Item = (Cut, usize)> + use<> {
+    ) -> impl Iterator<Item = (Tokenizer, usize)> + use<> {
         let bytes = self.plane(0, 1);
         let share = |is_counted: fn(u8) -> bool| {
             let counts = (0..=u8::MAX).zip(bytes.0).filter(|&(byte, _)| is_counted(byte));
@@ -81,25 +81,30 @@ impl<'a> Survey<'a> {
             bytes.0.iter().any(|&count| count > bytes.total() / 4) || self.has_runs();
         let [element, record] =
             self.periods.map(|period| period.filter(|period| ![2, 4, 8].contains(period)));
-        let cuts = [
-            Some(Cut::Words),
-            may_be_utf8.then_some(Cut::Chars),
-            may_have_runs.then_some(Cut::Runs),
-            element.map(Cut::Tuples),
-            record.map(Cut::Tuples),
-            Some(Cut::Tuples(8)),
-            Some(Cut::Tuples(4)),
-            Some(Cut::Tuples(2)),
+        let tokenizers = [
+            Some(Tokenizer::Words),
+            may_be_utf8.then_some(Tokenizer::Chars),
+            may_have_runs.then_some(Tokenizer::Runs),
+            element.map(Tokenizer::Tuples),
+            record.map(Tokenizer::Tuples),
+            Some(Tokenizer::Tuples(8)),
+            Some(Tokenizer::Tuples(4)),
+            Some(Tokenizer::Tuples(2)),
         ];
         let (byte_bits, len) = (bytes.entropy_bits(), self.block.len());
-        let mut estimate = |cut| {
-            let census =
-                dictionary.alphabet.count(self.kernel, self.block, self.position, parts(len), cut);
-            (dictionary_len(&census, cut, byte_bits, bytes.total(), len as u32), cut)
+        let mut estimate = |tokenizer| {
+            let counts = dictionary.alphabet.count(
+                self.kernel,
+                self.block,
+                self.position,
+                parts(len),
+                tokenizer,
+            );
+            (dictionary_len(&counts, tokenizer, byte_bits, bytes.total(), len as u32), tokenizer)
         };
-        let mut estimates = cuts.map(|cut| cut.map(&mut estimate));
+        let mut estimates = tokenizers.map(|tokenizer| tokenizer.map(&mut estimate));
         estimates.sort_unstable();
-        estimates.into_iter().flatten().map(|(len, cut)| (cut, len))
+        estimates.into_iter().flatten().map(|(len, tokenizer)| (tokenizer, len))
     }
 
     /// Whether a quarter of the sample's bytes repeat the one before.
@@ -197,23 +202,23 @@ fn find_period(matches: &[u32; 256], unit: u8) -> Option<u8> {
     candidates.max().map(|(_, period)| period)
 }
 
-/// Estimates a dictionary payload's length for `len` bytes, from the census of `sample_len` of
+/// Estimates a dictionary payload's length for `len` bytes, from the counts of `sample_len` of
 /// them, which take `byte_bits` as single bytes.
 ///
 /// The share of symbols that were seen once is the rate at which new ones turn up (Good-Turing). So
 /// each doubling of the sample adds that share of a bit to a symbol's cost, and adds entries.
 fn dictionary_len(
-    census: &Census<'_>,
-    cut: Cut,
+    counts: &SymbolCounts<'_>,
+    tokenizer: Tokenizer,
     byte_bits: u64,
     sample_len: u32,
     len: u32,
 ) -> usize {
-    let symbols = census.ids.len() as u64;
+    let symbols = counts.ids.len() as u64;
     let log_symbols = u64::from(log2(symbols as u32));
     let (mut bits, mut entries, mut entry_bytes) = (0, 0, 0);
     let (mut once, mut twice, mut once_bytes) = (0, 0, 0);
-    for entry in census.entries.iter().filter(|entry| entry.count != 0) {
+    for entry in counts.entries.iter().filter(|entry| entry.count != 0) {
         let cost = log_symbols.saturating_sub(log2(entry.count).into()).max(1 << LOG_SHIFT);
         bits += u64::from(entry.count) * cost;
         entries += 1;
@@ -243,10 +248,10 @@ fn dictionary_len(
 
     // Sorting the entries saves the bits of their order. Words share more than that with their
     // neighbours, and a run is nearly all shared.
-    let unshared_bytes = match cut {
-        Cut::Runs => 0,
-        Cut::Words => entry_bytes * 7 / 8,
-        Cut::Tuples(_) | Cut::Chars => entry_bytes,
+    let unshared_bytes = match tokenizer {
+        Tokenizer::Runs => 0,
+        Tokenizer::Words => entry_bytes * 7 / 8,
+        Tokenizer::Tuples(_) | Tokenizer::Chars => entry_bytes,
     };
     let spelling_bits = unshared_bytes * byte_bits / u64::from(sample_len);
     let order_bits = (entries * u64::from(log2(entries as u32))) >> LOG_SHIFT;

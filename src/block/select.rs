@@ -7,10 +7,10 @@ use crate::bytes::ByteEncoder;
 use crate::error::Error;
 use crate::kernel::{Kernel, Step, pass};
 use crate::scratch::Scratch;
-use crate::symbols::cut::Cut;
+use crate::symbols::auto::{BlockSample, bytes_floor};
 use crate::symbols::dictionary::DictionaryEncoder;
 use crate::symbols::numbers::{self, Chooser, Guesses, Plan, Preamble, lead_at};
-use crate::symbols::survey::{Survey, bytes_floor};
+use crate::symbols::tokenizer::Tokenizer;
 use crate::symbols::{Method, Symbols, planes};
 
 /// [`Symbols::Auto`] takes planes, or a dictionary, only if that saves one byte in this many.
@@ -18,7 +18,7 @@ const MIN_PLANES_SAVING: usize = 128;
 const MIN_DICTIONARY_SAVING: usize = 32;
 
 /// The most dictionaries that [`Symbols::Auto`] builds for one block. It is usually one or none.
-const MAX_CUTS_TRIED: usize = 3;
+const MAX_TOKENIZERS_TRIED: usize = 3;
 
 /// An estimate from a sample of steady numbers is out by less than one byte in this many.
 const LEEWAY: usize = 24;
@@ -76,10 +76,10 @@ pub(super) struct Workspace {
 }
 
 /// One way to code a block: a method, after a step if the block is taken as numbers.
-type Entry = (Option<Step>, Method);
+type Candidate = (Option<Step>, Method);
 
-/// A block, and the best of the entries that have been tried on it.
-struct Contest<'a> {
+/// A block, and the best of the candidates that have been tried on it.
+struct Selection<'a> {
     kernel: Kernel,
     bytes: &'a mut ByteEncoder,
     workspace: &'a mut Workspace,
@@ -87,7 +87,7 @@ struct Contest<'a> {
     position: u64,
     out: &'a mut [u8],
     /// `None` while no payload is shorter than `plain`.
-    best: Option<Entry>,
+    best: Option<Candidate>,
     best_len: usize,
     /// Whether `out` holds the best payload, and not that of a later try.
     is_written: bool,
@@ -99,7 +99,7 @@ fn encode(
     position: u64,
     out: &mut [u8],
 ) -> Option<(BlockKind, usize)> {
-    let mut contest = Contest {
+    let mut selection = Selection {
         kernel: encoder.kernel,
         bytes: &mut encoder.bytes,
         workspace: encoder.workspace.get_or_insert_default(),
@@ -111,18 +111,18 @@ fn encode(
         is_written: false,
     };
     match encoder.choice.symbols {
-        Symbols::Bytes => contest.enter((None, Method::Bytes), 0),
-        Symbols::Planes(width) => contest.try_planes(width),
-        Symbols::Numbers(width) => contest.try_numbers(width),
-        Symbols::Array(element) => contest.try_numbers(element.width),
-        Symbols::Tuples(width) => contest.try_cut(Cut::Tuples(width)),
-        Symbols::Chars => contest.try_cut(Cut::Chars),
-        Symbols::Words => contest.try_cut(Cut::Words),
-        Symbols::Runs => contest.try_cut(Cut::Runs),
-        Symbols::Auto => contest.try_surveyed(),
+        Symbols::Bytes => selection.try_candidate((None, Method::Bytes), 0),
+        Symbols::Planes(width) => selection.try_planes(width),
+        Symbols::Numbers(width) => selection.try_numbers(width),
+        Symbols::Array(element) => selection.try_numbers(element.width),
+        Symbols::Tuples(width) => selection.try_dictionary(Tokenizer::Tuples(width)),
+        Symbols::Chars => selection.try_dictionary(Tokenizer::Chars),
+        Symbols::Words => selection.try_dictionary(Tokenizer::Words),
+        Symbols::Runs => selection.try_dictionary(Tokenizer::Runs),
+        Symbols::Auto => selection.try_auto(),
     }
-    let best @ (step, method) = contest.best?;
-    let len = if contest.is_written { contest.best_len } else { contest.write(best)? };
+    let best @ (step, method) = selection.best?;
+    let len = if selection.is_written { selection.best_len } else { selection.write(best)? };
     Some((if step.is_some() { BlockKind::Numbers } else { kind_of(method) }, len))
 }
 
@@ -134,10 +134,10 @@ fn kind_of(method: Method) -> BlockKind {
     }
 }
 
-impl Contest<'_> {
+impl Selection<'_> {
     fn try_planes(&mut self, width: u8) {
         self.workspace.scratch.reserve(self.out.len());
-        self.enter((None, Method::Planes(width)), 0);
+        self.try_candidate((None, Method::Planes(width)), 0);
         self.try_bytes_unless_beaten();
     }
 
@@ -152,7 +152,7 @@ impl Contest<'_> {
         for Plan { step, method, estimate } in plans.into_iter().flatten() {
             let is_quick = !matches!(method, Method::Dictionary(_));
             if estimate < self.best_len || is_quick && self.best.is_none() {
-                self.enter((Some(step), method), 0);
+                self.try_candidate((Some(step), method), 0);
                 // Single bytes beat their estimate only on data that shifts, as planes then do too.
                 let leeway = estimate / LEEWAY;
                 has_won |= is_quick
@@ -179,24 +179,26 @@ impl Contest<'_> {
         }
     }
 
-    fn try_cut(&mut self, cut: Cut) {
+    fn try_dictionary(&mut self, tokenizer: Tokenizer) {
         self.reserve();
-        self.enter((None, Method::Bytes), 0);
-        self.enter((None, Method::Dictionary(cut)), 0);
+        self.try_candidate((None, Method::Bytes), 0);
+        self.try_candidate((None, Method::Dictionary(tokenizer)), 0);
     }
 
-    fn try_surveyed(&mut self) {
+    fn try_auto(&mut self) {
         self.reserve();
-        self.enter((None, Method::Bytes), 0);
-        let survey = Survey::new(self.kernel, self.plain, self.position);
-        for width in survey.plane_widths() {
-            self.enter((None, Method::Planes(width)), self.best_len / MIN_PLANES_SAVING);
+        self.try_candidate((None, Method::Bytes), 0);
+        let sample = BlockSample::new(self.kernel, self.plain, self.position);
+        for width in sample.plane_widths() {
+            self.try_candidate((None, Method::Planes(width)), self.best_len / MIN_PLANES_SAVING);
         }
-        // A cut that falls short of its promise leaves the way open for the next.
-        for (cut, estimate) in survey.cuts(&mut self.workspace.dictionary).take(MAX_CUTS_TRIED) {
+        // A tokenizer that falls short of its promise leaves the way open for the next.
+        for (tokenizer, estimate) in
+            sample.tokenizers(&mut self.workspace.dictionary).take(MAX_TOKENIZERS_TRIED)
+        {
             let margin = self.best_len / MIN_DICTIONARY_SAVING;
             if estimate < self.best_len - margin {
-                self.enter((None, Method::Dictionary(cut)), margin);
+                self.try_candidate((None, Method::Dictionary(tokenizer)), margin);
             }
         }
     }
@@ -207,17 +209,17 @@ impl Contest<'_> {
         self.workspace.dictionary.reserve(self.plain.len());
     }
 
-    /// Tries an entry. It becomes the best if it saves more than `margin` bytes.
-    fn enter(&mut self, entry: Entry, margin: usize) {
-        let len = self.write(entry).filter(|len| len + margin < self.best_len);
+    /// Tries a candidate. It becomes the best if it saves more than `margin` bytes.
+    fn try_candidate(&mut self, candidate: Candidate, margin: usize) {
+        let len = self.write(candidate).filter(|len| len + margin < self.best_len);
         self.is_written = len.is_some();
         if let Some(len) = len {
-            (self.best, self.best_len) = (Some(entry), len);
+            (self.best, self.best_len) = (Some(candidate), len);
         }
     }
 
-    /// Writes the payload of one entry and returns its length, unless its method gives up.
-    fn write(&mut self, (step, method): Entry) -> Option<usize> {
+    /// Writes the payload of one candidate and returns its length, unless its method gives up.
+    fn write(&mut self, (step, method): Candidate) -> Option<usize> {
         let Workspace { dictionary, scratch, stepped, .. } = self.workspace;
         let (kernel, mut data, mut position, mut start) =
             (self.kernel, self.plain, self.position, 0);
@@ -247,8 +249,8 @@ impl Contest<'_> {
                 }
                 Some(planes::write(self.bytes, planes, width, out))
             }
-            Method::Dictionary(cut) => {
-                dictionary.encode(kernel, self.bytes, scratch, (data, position), cut, out)
+            Method::Dictionary(tokenizer) => {
+                dictionary.encode(kernel, self.bytes, scratch, (data, position), tokenizer, out)
             }
         };
         Some(start + len?)
