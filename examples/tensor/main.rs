@@ -1,11 +1,16 @@
 //! `tensor`: packs and restores a .safetensors file bit for bit. The manual is `docs/tensor.md`.
 
+#[path = "../model/base.rs"]
 mod base;
 #[path = "../files/mod.rs"]
 mod files;
+#[path = "../model/header.rs"]
 mod header;
+#[path = "../model/pack.rs"]
 mod pack;
+#[path = "../model/reader.rs"]
 mod packed;
+#[path = "../model/piece.rs"]
 mod piece;
 
 use std::io::{self, BufWriter, Write};
