@@ -1,5 +1,6 @@
 //! A count of bytes, with a progress bar.
 
+use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -20,6 +21,11 @@ impl Progress {
         Self { done: 0, started: Instant::now(), total, delay, bar: None }
     }
 
+    /// A reader or a writer whose bytes count.
+    pub fn watch<T>(self, inner: T) -> Watched<T> {
+        Watched(inner, self)
+    }
+
     pub fn advance(&mut self, bytes: usize) {
         self.done += bytes as u64;
         if self.bar.is_none() && self.started.elapsed() >= self.delay {
@@ -33,5 +39,25 @@ impl Progress {
         if let Some(bar) = &self.bar {
             bar.set_position(self.done);
         }
+    }
+}
+
+/// See [`Progress::watch`].
+#[derive(Debug)]
+pub struct Watched<T>(T, Progress);
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buf).inspect(|&len| self.1.advance(len))
+    }
+}
+
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&len| self.1.advance(len))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }

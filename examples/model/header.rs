@@ -10,6 +10,8 @@ use serde::{Deserialize, Deserializer};
 /// The longest JSON text that the format allows.
 const MAX_JSON_LEN: u64 = 100_000_000;
 
+pub const NOT_A_MODEL: &str = "not a safetensors file, or a damaged one";
+
 /// The types of safetensors 0.8: the name, the bits in an element, and the bytes in a number.
 pub const TYPES: [(&str, u8, u8); 22] = [
     ("BOOL", 8, 1),
@@ -52,9 +54,9 @@ pub struct Tensor {
     pub start: u64,
     pub len: u64,
     /// Finds its counterpart in a base. A collision costs size, and nothing else.
-    pub name_hash: u32,
+    pub(super) name_hash: u32,
     /// Its place in [`TYPES`], unless its type is a newer one.
-    pub kind: Option<u8>,
+    pub(super) kind: Option<u8>,
 }
 
 impl Tensor {
@@ -74,7 +76,7 @@ impl Tensor {
     }
 
     /// The bytes in each of its numbers.
-    pub fn width(&self) -> u8 {
+    pub(super) fn width(&self) -> u8 {
         self.kind.map_or(1, |kind| TYPES[usize::from(kind)].2)
     }
 }
@@ -95,7 +97,7 @@ impl Header {
         reader: impl Read,
         copy: impl Write,
         fault: &'static str,
-        mut visit: impl FnMut(&str, &Entry, Tensor) -> io::Result<()>,
+        mut visit: impl FnMut(&str, Entry, Tensor) -> io::Result<()>,
     ) -> Result<Self> {
         let mut reader = Tee(reader, copy).take(8);
         let mut stated = Vec::new();
@@ -109,7 +111,7 @@ impl Header {
         let mut take = |name: &str, entry: Entry| {
             let tensor = Tensor::new(name, &entry).context(fault)?;
             tensors.extend((tensor.len > 0).then_some(tensor));
-            anyhow::Ok(visit(name, &entry, tensor)?)
+            anyhow::Ok(visit(name, entry, tensor)?)
         };
         let entries = Entries(|name: &str, entry| {
             failure = take(name, entry).err();
@@ -150,13 +152,6 @@ pub fn read_data(mut reader: impl Read, mut buffer: &mut [u8], fault: &str) -> R
             Err(error) => return Err(error.into()),
         }
     }
-    Ok(())
-}
-
-/// Checks that nothing follows the last tensor.
-pub fn read_end(reader: impl Read, fault: &str) -> Result<()> {
-    let more = reader.take(1).read_to_end(&mut Vec::new())?;
-    ensure!(more == 0, "{fault}: there is more after its last tensor");
     Ok(())
 }
 

@@ -14,6 +14,9 @@ pub const TRAILER_LEN: usize = 8;
 /// A step of the sparse form that changes no byte, and moves on by one less than its value.
 const FAR: u8 = 255;
 
+/// Added to a form's number if the counterpart runs past the end of the base.
+const OVERHANGS: u8 = 32;
+
 /// The offset and the length of each piece of a tensor of `len` bytes.
 pub fn pieces(len: u64) -> impl Iterator<Item = (u64, usize)> {
     (0..len).step_by(PIECE_LEN).map(move |at| (at, (len - at).min(PIECE_LEN as u64) as usize))
@@ -30,28 +33,45 @@ pub enum Form {
     Sparse,
 }
 
-impl Form {
-    /// The trailer of a piece of this form, whose counterpart starts at `offset` in the base.
-    pub fn trailer(self, offset: u64) -> [u8; TRAILER_LEN] {
-        match self {
-            Self::Whole => 0,
-            Self::Differences(width) => offset << 8 | u64::from(width),
-            Self::Sparse => offset << 8 | 16,
-        }
-        .to_le_bytes()
-    }
+/// Where a counterpart lies in the base.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub offset: u64,
+    /// Whether it runs past the end of the base, where it has zeros. huffio 0.2 cannot read that.
+    pub overhangs: bool,
+}
 
-    /// The inverse of [`trailer`](Self::trailer).
-    pub fn from_trailer(trailer: [u8; TRAILER_LEN]) -> Result<(Self, u64)> {
-        let form = match trailer[0] {
-            0 => Self::Whole,
-            width @ (1 | 2 | 4 | 8) => Self::Differences(width),
-            16 => Self::Sparse,
-            form => bail!("a piece has the unknown form {form}: it needs a newer tensor"),
+/// What follows each piece, if there is a base.
+#[derive(Clone, Copy)]
+pub struct Trailer {
+    pub form: Form,
+    pub place: Place,
+}
+
+impl Trailer {
+    pub fn to_bytes(self) -> [u8; TRAILER_LEN] {
+        let form = match self.form {
+            Form::Whole => return [0; TRAILER_LEN],
+            Form::Differences(width) => width,
+            Form::Sparse => 16,
         };
-        Ok((form, u64::from_le_bytes(trailer) >> 8))
+        let flag = if self.place.overhangs { OVERHANGS } else { 0 };
+        (self.place.offset << 8 | u64::from(form | flag)).to_le_bytes()
     }
 
+    pub fn from_bytes(bytes: [u8; TRAILER_LEN]) -> Result<Self> {
+        let overhangs = bytes[0] & OVERHANGS != 0;
+        let form = match bytes[0] & !OVERHANGS {
+            0 if !overhangs => Form::Whole,
+            width @ (1 | 2 | 4 | 8) => Form::Differences(width),
+            16 => Form::Sparse,
+            _ => bail!("a piece has the unknown form {}: it needs a newer huffio", bytes[0]),
+        };
+        Ok(Self { form, place: Place { offset: u64::from_le_bytes(bytes) >> 8, overhangs } })
+    }
+}
+
+impl Form {
     /// Writes `plain` to `stored`, and returns whether this form can hold it. All are of one length.
     pub fn store(self, plain: &[u8], counterpart: &[u8], stored: &mut [u8]) -> bool {
         match self {
@@ -65,18 +85,18 @@ impl Form {
         true
     }
 
-    /// The inverse of [`store`](Self::store). The result is in one of the two buffers.
-    pub fn restore<'a>(self, stored: &'a mut [u8], counterpart: &'a mut [u8]) -> Result<&'a [u8]> {
+    /// The inverse of [`store`](Self::store). It works in place, and may change `counterpart`.
+    pub fn restore(self, stored: &mut [u8], counterpart: &mut [u8]) -> Result<()> {
         match self {
             Self::Whole => {}
             Self::Differences(width) => combine::<false>(width, stored, counterpart),
             Self::Sparse => {
                 restore_sparse(stored, counterpart)
                     .context("a piece changes bytes past its end")?;
-                return Ok(counterpart);
+                stored.copy_from_slice(counterpart);
             }
         }
-        Ok(stored)
+        Ok(())
     }
 }
 

@@ -1,144 +1,154 @@
-//! Reading a packed model: all of it, its list of tensors, or one tensor.
+//! Reading a packed model: all of it, or any of its tensors.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::time::Duration;
+use std::io::{self, Read, Write};
 
-use anyhow::{Context, Result, bail, ensure};
-use huffio::Decoder;
+use anyhow::{Context, Result, ensure};
 
-use crate::base::{self, Fingerprint, MARK};
-use crate::files::{Input, Progress, say};
-use crate::header::{Entry, Header, Tensor, read_data, read_end};
-use crate::piece::{Form, PIECE_LEN, TRAILER_LEN, pieces};
+use super::base::{Base, Fingerprint, MARK, MissingBase};
+use super::header::{Entry, Header, Tensor, read_data};
+use super::piece::{Form, PIECE_LEN, TRAILER_LEN, Trailer, pieces};
+use super::stream::{NO_MODEL, Stream};
 
-/// A file that is cut between two frames is a sound stream, but not the whole model.
-const NO_MODEL: &str = "what it holds is incomplete or no model";
+/// No stream has more plain bytes for each of its own: a block of 4 MiB has a header of 11.
+const MAX_EXPANSION: u64 = (4 << 20) / 11;
 
-/// A packed model, read up to its header.
-pub struct Packed<'a> {
-    decoder: Decoder<&'a File>,
-    can_seek: bool,
-    /// The start of the header, if it was read in looking for the mark of a base.
-    peeked: Vec<u8>,
-    /// The base that it was packed against.
-    needs: Option<Fingerprint>,
+/// A tensor, with all that the header says of it.
+pub struct Listed {
+    pub name: String,
+    pub entry: Entry,
+    pub tensor: Tensor,
 }
 
-impl<'a> Packed<'a> {
-    pub fn open(input: &'a Input) -> Result<Self> {
-        let (mut decoder, mut peeked) = (Decoder::new(&input.file), Vec::new());
-        (&mut decoder).take(MARK.len() as u64).read_to_end(&mut peeked)?;
-        let mut needs = None;
-        if peeked == MARK {
-            peeked.clear();
-            needs = Some(Fingerprint::read(&mut decoder).context(NO_MODEL)?);
-        }
-        Ok(Self { decoder, can_seek: input.size().is_some(), peeked, needs })
-    }
+/// A packed model whose header has been read. Every byte that it gives has passed a checksum.
+pub struct Reader<'a> {
+    stream: Stream<'a>,
+    header: Header,
+    /// The base that it was packed against, and the one that was given.
+    needs: Option<Fingerprint>,
+    base: Option<&'a Base<'a>>,
+    /// Where the pieces start and end in the stream.
+    data: (u64, u64),
+    /// A place in `header.tensors`, and the pieces before it. It keeps reading in order linear.
+    bookmark: (usize, u64),
+    counterpart: Vec<u8>,
+}
 
-    /// Writes a line for each tensor: its name, type, shape and bytes, with tabs between.
-    pub fn list(mut self, mut output: impl Write) -> Result<()> {
-        self.read_header(io::sink(), |name, Entry { dtype, shape, .. }, tensor| {
-            let (name, dtype) = (printable(name), printable(dtype));
-            writeln!(output, "{name}\t{dtype}\t{shape:?}\t{}", tensor.len)
-        })?;
-        Ok(())
-    }
-
-    /// Writes the whole model, and returns its length.
-    pub fn unpack(mut self, base: Option<&Input>, mut output: impl Write) -> Result<u64> {
-        let base = self.check(base)?;
-        let header = self.read_header(&mut output, |_, _, _| Ok(()))?;
-        self.restore(&header.tensors, base, output)?;
-        read_end(self.decoder, NO_MODEL)?;
-        Ok(header.len + header.data_len())
-    }
-
-    /// Writes one tensor, and returns its length. The blocks of the others are not decoded.
-    pub fn get(mut self, name: &str, base: Option<&Input>, output: impl Write) -> Result<u64> {
-        let mut found = None;
-        let header = self.read_header(io::sink(), |this, _, tensor| {
-            found = (this == name).then_some(tensor).or(found);
+impl<'a> Reader<'a> {
+    /// Opens a packed file, and lists its tensors in the order that is fastest to read.
+    ///
+    /// No tensor is longer than the file could hold, so a short file cannot ask for much memory.
+    pub fn open(file: &'a File, base: Option<&'a Base<'a>>) -> Result<(Self, Vec<Listed>)> {
+        let mut all = Vec::new();
+        let reader = Self::scan(file, base, io::sink(), |name, entry, tensor| {
+            all.push(Listed { name: name.into(), entry, tensor });
             Ok(())
         })?;
-        let tensor = found
-            .with_context(|| format!("it has no tensor {name:?}; `tensor list` names them"))?;
-        let base = self.check(base)?;
-        if tensor.len > 0 {
-            let before = header.tensors.iter().take_while(|other| other.start < tensor.start);
-            let pieces: u64 = before.map(|other| other.len.div_ceil(PIECE_LEN as u64)).sum();
-            let trailers = if base.is_some() { pieces * TRAILER_LEN as u64 } else { 0 };
-            self.skip(tensor.start + trailers)?;
-            self.restore(&[tensor], base, output)?;
-        }
-        Ok(tensor.len)
+        let (file, stated) = (file.metadata()?, reader.header.data_len());
+        let fits = !file.is_file() || stated / MAX_EXPANSION <= file.len();
+        ensure!(fits, "{NO_MODEL}: it is too short for {stated} bytes of tensors");
+        // Of two entries with one name, the later counts.
+        all.reverse();
+        all.sort_by(|a, b| a.name.cmp(&b.name));
+        all.dedup_by(|a, b| a.name == b.name);
+        all.sort_by_key(|listed| listed.tensor.start);
+        Ok((reader, all))
     }
 
-    /// Returns the base if the model needs one, and refuses a wrong or missing one.
-    fn check<'b>(&self, base: Option<&'b Input>) -> Result<Option<&'b Input>> {
-        let Some(needed) = self.needs else {
-            if base.is_some() {
-                say("tensor: warning: --base is not used, since the model was packed with none");
-            }
-            return Ok(None);
-        };
-        let Some(base) = base else {
-            bail!("it was packed against a base, of {needed}: name that with --base");
-        };
-        let given = Fingerprint::of(base)?;
-        ensure!(given == needed, "wrong base: {} has {given}, and not {needed}", base.name);
-        Ok(Some(base))
-    }
-
-    fn read_header(
-        &mut self,
+    /// As [`open`](Self::open), for a header of any size: it keeps no entry, but shows each to
+    /// `visit`, and writes the header to `copy`.
+    pub fn scan(
+        file: &'a File,
+        base: Option<&'a Base<'a>>,
         copy: impl Write,
-        visit: impl FnMut(&str, &Entry, Tensor) -> io::Result<()>,
-    ) -> Result<Header> {
-        Header::read(self.peeked.as_slice().chain(&mut self.decoder), copy, NO_MODEL, visit)
-    }
-
-    /// Hops over blocks. Only those of a pipe have to be decoded.
-    fn skip(&mut self, len: u64) -> io::Result<u64> {
-        if self.can_seek {
-            self.decoder.seek(SeekFrom::Current(len as i64))
-        } else {
-            io::copy(&mut (&mut self.decoder).take(len), &mut io::sink())
+        visit: impl FnMut(&str, Entry, Tensor) -> io::Result<()>,
+    ) -> Result<Self> {
+        let (mut stream, mut start, mut needs) = (Stream::new(file)?, Vec::new(), None);
+        (&mut stream).take(MARK.len() as u64).read_to_end(&mut start)?;
+        if start == MARK {
+            start.clear();
+            let needed = Fingerprint::read(&mut stream).context(NO_MODEL)?;
+            base.map_or(Ok(()), |base| base.ensure_is(needed))?;
+            needs = Some(needed);
         }
+        let header = Header::read(start.as_slice().chain(&mut stream), copy, NO_MODEL, visit)?;
+        let trailers = needs.map_or(0, |_| count_pieces(&header.tensors) * TRAILER_LEN as u64);
+        let data = (stream.position(), stream.position() + header.data_len() + trailers);
+        Ok(Self { stream, header, needs, base, data, bookmark: (0, 0), counterpart: Vec::new() })
     }
 
-    /// Writes the tensors that come next in the stream.
-    fn restore(
-        &mut self,
-        tensors: &[Tensor],
-        base: Option<&Input>,
-        mut output: impl Write,
-    ) -> Result<()> {
-        let total = tensors.iter().map(|tensor| tensor.len).sum();
-        let mut progress = Progress::new(Some(total), Duration::ZERO);
-        let (mut stored, mut counterpart) = (vec![0; PIECE_LEN], vec![0; PIECE_LEN]);
-        for (_, len) in tensors.iter().flat_map(|tensor| pieces(tensor.len)) {
-            let (stored, counterpart) = (&mut stored[..len], &mut counterpart[..len]);
-            read_data(&mut self.decoder, stored, NO_MODEL)?;
-            let (mut form, mut trailer) = (Form::Whole, [0; TRAILER_LEN]);
-            if let Some(base) = base {
-                read_data(&mut self.decoder, &mut trailer, NO_MODEL)?;
-                let offset;
-                (form, offset) = Form::from_trailer(trailer)?;
-                if form != Form::Whole {
-                    base::read_at(base, offset, counterpart)?;
-                }
-            }
-            output.write_all(form.restore(stored, counterpart)?)?;
-            progress.advance(len);
+    /// Whether it was packed against a base.
+    pub fn has_base(&self) -> bool {
+        self.needs.is_some()
+    }
+
+    /// The bytes of the model's header, and those of all its tensors.
+    pub fn lens(&self) -> (u64, u64) {
+        (self.header.len, self.header.data_len())
+    }
+
+    /// Writes one of its tensors. The blocks of the others are not decoded.
+    pub fn copy(&mut self, tensor: &Tensor, mut output: impl Write) -> Result<()> {
+        self.move_to(tensor)?;
+        let mut buffer = vec![0; tensor.len.min(PIECE_LEN as u64) as usize];
+        for (_, len) in pieces(tensor.len) {
+            self.read_piece(&mut buffer[..len])?;
+            output.write_all(&buffer[..len])?;
         }
         Ok(())
     }
+
+    /// As [`copy`](Self::copy), but straight into memory of the tensor's length.
+    pub fn read_into(&mut self, tensor: &Tensor, bytes: &mut [u8]) -> Result<()> {
+        let (len, room) = (tensor.len, bytes.len() as u64);
+        ensure!(len == room, "the tensor has {len} bytes, and the buffer {room}");
+        self.move_to(tensor)?;
+        bytes.chunks_mut(PIECE_LEN).try_for_each(|piece| self.read_piece(piece))
+    }
+
+    /// Writes all of the model that follows its header, and returns how many bytes that is.
+    pub fn copy_all(mut self, mut output: impl Write) -> Result<u64> {
+        for at in 0..self.header.tensors.len() {
+            let tensor = self.header.tensors[at];
+            self.copy(&tensor, &mut output)?;
+        }
+        Ok(self.header.data_len() + self.stream.finish(output)?)
+    }
+
+    /// Checks that the file is whole to its end, and that nothing follows.
+    pub fn finish(mut self) -> Result<()> {
+        self.stream.move_to(self.data.1, self.data.1)?;
+        self.stream.finish(io::sink()).map(drop)
+    }
+
+    fn move_to(&mut self, tensor: &Tensor) -> Result<()> {
+        if tensor.len == 0 {
+            return Ok(());
+        }
+        let tensors = &self.header.tensors;
+        let at = tensors.binary_search(tensor).ok().context("the tensor is not of this model")?;
+        let (from, pieces) = if at < self.bookmark.0 { (0, 0) } else { self.bookmark };
+        self.bookmark = (at, pieces + count_pieces(&tensors[from..at]));
+        let trailers = self.needs.map_or(0, |_| self.bookmark.1 * TRAILER_LEN as u64);
+        self.stream.move_to(self.data.0 + tensor.start + trailers, self.data.1)
+    }
+
+    fn read_piece(&mut self, piece: &mut [u8]) -> Result<()> {
+        read_data(&mut self.stream, piece, NO_MODEL)?;
+        let Some(needed) = self.needs else { return Ok(()) };
+        let mut trailer = [0; TRAILER_LEN];
+        read_data(&mut self.stream, &mut trailer, NO_MODEL)?;
+        let Trailer { form, place } = Trailer::from_bytes(trailer)?;
+        if form == Form::Whole {
+            return Ok(());
+        }
+        let base = self.base.ok_or(MissingBase(needed))?;
+        self.counterpart.resize(piece.len(), 0);
+        base.read_at(place, &mut self.counterpart)?;
+        form.restore(piece, &mut self.counterpart)
+    }
 }
 
-/// `text` with its control characters escaped, so that it cannot break a line or drive a terminal.
-fn printable(text: &str) -> String {
-    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    text.chars().map(spell).collect()
+fn count_pieces(tensors: &[Tensor]) -> u64 {
+    tensors.iter().map(|tensor| tensor.len.div_ceil(PIECE_LEN as u64)).sum()
 }

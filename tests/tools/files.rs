@@ -6,7 +6,8 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 
-use crate::data::noise;
+use test_support::data::noise;
+
 use crate::models::{model, sample};
 use crate::support::{CLASSIC, Folder, HUFF, TENSOR, Tool, stderr};
 

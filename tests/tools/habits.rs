@@ -1,6 +1,7 @@
 //! What scripts that were written for gzip expect of `huff`.
 
-use crate::data;
+use test_support::data;
+
 use crate::support::{HUFF, stdout};
 
 #[test]

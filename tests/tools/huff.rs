@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use std::process::Stdio;
 
 use huffio::{CodeBook, Compressor, EncodeOptions, Layout, Symbols};
+use test_support::data;
 
-use crate::data;
 use crate::support::{HUFF, stderr, stdout, terminal};
 
 #[test]

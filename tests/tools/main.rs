@@ -3,14 +3,12 @@
 // An emulator of another architecture cannot start the examples.
 #![cfg(all(unix, feature = "std", any(target_arch = "x86_64", target_vendor = "apple")))]
 
-#[allow(dead_code, reason = "shared with other tests")]
-#[path = "../streams/data.rs"]
-mod data;
 mod files;
 mod folders;
 mod habits;
 mod huff;
 mod models;
+mod reader;
 mod stored;
 mod support;
 mod tensor;

@@ -2,8 +2,7 @@
 
 use safetensors::Dtype;
 use safetensors::tensor::TensorView;
-
-use crate::data::Rng;
+use test_support::data::Rng;
 
 /// A tensor's name, type, number of elements and bytes.
 pub type Tensor<'a> = (&'a str, &'a str, usize, &'a [u8]);

@@ -7,6 +7,11 @@ use crate::support::{TENSOR, stdout};
 const ALONE: &[u8] = include_bytes!("stored/0.1.0.huf");
 /// The tuned model, packed against the other.
 const WITH_BASE: &[u8] = include_bytes!("stored/with-base.huf");
+/// The same two, as 0.3.0 packed them.
+const ONE_FRAME: &[u8] = include_bytes!("stored_0_3/alone.huf");
+const ONE_FRAME_WITH_BASE: &[u8] = include_bytes!("stored_0_3/with-base.huf");
+/// A tensor that grew past the end of its base, and bytes after it.
+const GROWN: &[u8] = include_bytes!("stored_0_3/grown.huf");
 
 /// Each tensor's name, type, width and bytes, in the base or in the tuned model.
 fn tensors(tuned: bool) -> Vec<(&'static str, &'static str, usize, Vec<u8>)> {
@@ -48,9 +53,16 @@ fn file(tuned: bool) -> Vec<u8> {
 
 #[test]
 fn stored_files_unpack_list_and_give_each_tensor() {
-    for (packed, options) in [(ALONE, ""), (WITH_BASE, "--base base")] {
+    for (packed, options) in [
+        (ALONE, ""),
+        (WITH_BASE, "--base base"),
+        (ONE_FRAME, ""),
+        (ONE_FRAME_WITH_BASE, "--base base"),
+    ] {
         let folder = TENSOR.folder(&[("packed", packed), ("base", &file(false))]);
         assert!(folder.succeed(&format!("unpack packed - {options}")).stdout == file(true));
+        let piped = folder.shell(&format!("cat packed | $TOOL unpack - - {options}"));
+        assert!(piped.status.success() && piped.stdout == file(true));
         let list = stdout(&folder.succeed("list packed"));
         for (name, dtype, _, bytes) in tensors(true) {
             assert!(list.contains(&format!("{name}\t{dtype}\t")));
@@ -74,6 +86,17 @@ fn the_file_with_a_base_is_laid_out_as_documented_and_has_every_form() {
         }
     }
     assert_eq!((&forms[..], rest), (&[0, 1, 2, 16, 16, 4, 8][..], &[][..]));
+}
+
+#[test]
+fn a_stored_piece_that_overhangs_its_base_unpacks() {
+    let (.., bytes) = tensors(false).pop().unwrap();
+    let base = model(&[("a", "U8", 390, &bytes[..390])]);
+    let grown = [&model(&[("a", "U8", 400, &bytes)])[..], b"the rest"].concat();
+    let folder = TENSOR.folder(&[("packed", GROWN), ("base", &base)]);
+    assert!(folder.succeed("unpack packed - --base base").stdout == grown);
+    let plain = huffio::decompress(GROWN).unwrap();
+    assert_eq!(plain[20 + data_start(&grown) + 400] & 32, 32);
 }
 
 #[test]

@@ -2,9 +2,10 @@
 
 use std::io::Read;
 
-use crate::data::{Rng, noise};
+use test_support::data::{Rng, noise};
+
 use crate::models::{data_start, model, sample, sample_tensors, weights, with_header};
-use crate::support::{Folder, TENSOR, stdout, terminal};
+use crate::support::{Folder, TENSOR, stderr, stdout, terminal};
 
 /// Packs `model` to `packed` and restores it. Returns the packed size in percent.
 fn round_trip(folder: &Folder, model: &[u8], options: &str) -> f64 {
@@ -69,7 +70,6 @@ fn what_is_not_a_whole_model_is_not_packed() {
         b"plain text, not a model",
         &whole[..99],
         &whole[..9000],
-        &[&whole[..], b"x"].concat(),
         &with_header("[]", b""),
         &with_header("{} x", b""),
         &entry("[1]", "[1,2]"),
@@ -81,6 +81,31 @@ fn what_is_not_a_whole_model_is_not_packed() {
         folder.refuses("$TOOL pack model packed", "not a safetensors file");
         folder.refuses("cat model | $TOOL pack - packed", "not a safetensors file");
     }
+}
+
+#[test]
+fn bytes_after_the_last_tensor_come_back() {
+    let folder = TENSOR.folder(&[]);
+    for (model, rest) in [(sample(), noise(300_000, 8)), (sample(), vec![0]), (model(&[]), vec![1])]
+    {
+        let padded = [model, rest].concat();
+        folder.write("base", &padded);
+        for options in ["--base base", ""] {
+            round_trip(&folder, &padded, options);
+            let line = format!("cat model | $TOOL pack - - {options} | $TOOL unpack - - {options}");
+            assert!(folder.shell(&line).stdout == padded);
+        }
+        assert!(huffio::decompress(&folder.read("packed")).unwrap() == padded);
+    }
+}
+
+#[test]
+fn no_start_of_a_packed_model_passes_for_a_whole_stream() {
+    let bytes = noise(97, 9);
+    let folder = TENSOR.folder(&[]);
+    round_trip(&folder, &model(&[("a", "U8", 97, &bytes), ("b", "I8", 97, &bytes)]), "");
+    let packed = folder.read("packed");
+    assert!((0..packed.len()).all(|len| huffio::decompress(&packed[..len]).is_err()));
 }
 
 #[test]
@@ -157,6 +182,36 @@ fn a_fine_tune_may_add_drop_move_and_grow_tensors() {
 }
 
 #[test]
+fn a_tensor_that_grew_or_shrank_is_matched_as_far_as_it_can_be() {
+    let rows = weights(400_000, 2, 10);
+    let folder = TENSOR.folder(&[]);
+    for (old, new) in [(102_400, 102_912), (102_912, 102_400), (300_000, 300_512), (9000, 12_000)] {
+        // The base may end with the table, or go on.
+        for after in [&[][..], &noise(9000, 11)] {
+            let table = |count: usize| ("table", "BF16", count, &rows[..2 * count]);
+            folder.write("base", &model(&[table(old), ("next", "U8", after.len(), after)]));
+            round_trip(&folder, &model(&[table(new)]), "--base base");
+            let (size, added) = (folder.read("packed").len(), 2 * new.saturating_sub(old));
+            assert!(size < 500 + added * 3 / 2, "{old} to {new}: {size}");
+        }
+    }
+}
+
+#[test]
+fn a_base_that_does_not_help_is_said_to_be_needless_and_is() {
+    let (ones, other) = (vec![1; 9000], noise(9000, 12));
+    let plain = model(&[("a", "U8", 9000, &ones)]);
+    for (name, dtype) in [("renamed", "U8"), ("a", "I8"), ("a", "U8")] {
+        let base = model(&[(name, dtype, 9000, &other)]);
+        let folder = TENSOR.folder(&[("model", &plain), ("base", &base)]);
+        assert!(stderr(&folder.succeed("pack model packed --base base")).contains("not needed"));
+        assert!(folder.succeed("unpack packed -").stdout == plain);
+        assert!(folder.succeed("get packed a -").stdout == ones);
+        assert!(folder.succeed("unpack packed - --base base").stdout == plain);
+    }
+}
+
+#[test]
 fn a_wrong_or_missing_base_is_refused() {
     let mut wrong = sample();
     *wrong.last_mut().unwrap() ^= 1;
@@ -202,7 +257,7 @@ fn assert_fits_in_64_mib(json: &str, zeros: u64) {
         let output = folder.shell(&format!(
             "ulimit -v 65536; $TOOL pack model - {options} | $TOOL unpack - - {options} | cmp - model"
         ));
-        assert!(output.status.success(), "{}", crate::support::stderr(&output));
+        assert!(output.status.success(), "{}", stderr(&output));
     }
 }
 
