@@ -1,7 +1,7 @@
 //! Books for the byte coder: training one, and checking any other.
 
 use super::CodeBook;
-use crate::bytes::{BookLengths, MAX_LEN, choose};
+use crate::bytes::{BookLengths, MAX_BYTE_CODE_LEN, choose};
 use crate::error::Error;
 
 impl CodeBook<u8> {
@@ -49,7 +49,7 @@ impl CodeBook<u8> {
             "it does not cover all 256 byte values"
         } else if self.len() > 256 {
             "it has several code words for one byte value"
-        } else if self.max_length() > MAX_LEN {
+        } else if self.max_length() > MAX_BYTE_CODE_LEN {
             "it has a code word of over 15 bits"
         } else if !self.is_complete() {
             "its code is not complete, but leaves bit patterns unassigned"

@@ -12,7 +12,7 @@ use crate::error::Damage;
 use crate::kernel::{Kernel, pass};
 use crate::scratch::Derived;
 
-/// Each byte value's length, from 1 to [`MAX_LEN`](super::MAX_LEN), in a complete code.
+/// Each byte value's length, from 1 to [`MAX_BYTE_CODE_LEN`](super::MAX_BYTE_CODE_LEN), in a complete code.
 ///
 /// The only way to the coders is through these pointers and their own, so a program that sets no
 /// book links neither.

@@ -4,10 +4,10 @@ use super::values::Values;
 use crate::kernel::Kernel;
 
 /// The longest code word, in bits.
-pub(crate) const MAX_LEN: u8 = 15;
+pub(crate) const MAX_BYTE_CODE_LEN: u8 = 15;
 
 /// The size of an array that a length indexes.
-pub(super) const LENGTHS: usize = MAX_LEN as usize + 1;
+pub(super) const LENGTHS: usize = MAX_BYTE_CODE_LEN as usize + 1;
 
 /// The lengths under which every byte would stand for itself. They are no code of the format.
 pub(super) const IDENTITY: [u8; 256] = [8; 256];

@@ -1,8 +1,8 @@
 //! Chooses each segment's kind and code, and writes it.
 
+use super::choose::outliers::Outliers;
 use super::choose::shape::segment_lengths;
-use super::choose::split::{CODE_BITS_PER_SYMBOL, Density, Draft, Splitter, find_run};
-use super::choose::strays::Strays;
+use super::choose::split::{CODE_BITS_PER_SYMBOL, Density, SegmentStats, Splitter, find_run};
 use super::choose::weights::Weights;
 use super::code::{ByteCode, IDENTITY};
 use super::list::{SegmentList, store};
@@ -65,9 +65,9 @@ impl ByteEncoder {
                 pass!(self.kernel, seek_runs, find_run(rest)).unwrap_or(rest.len()..rest.len());
             let mut before_run = &rest[..run.start];
             while !before_run.is_empty() {
-                let draft = splitter.next_draft(self.kernel, before_run);
-                before_run = &before_run[draft.len..];
-                self.write_around_strays(draft, &mut list);
+                let stats = splitter.next_segment(self.kernel, before_run);
+                before_run = &before_run[stats.len..];
+                self.write_around_outliers(stats, &mut list);
             }
             if !run.is_empty() {
                 list.push_constant(run.len());
@@ -76,79 +76,79 @@ impl ByteEncoder {
         list.finish()
     }
 
-    fn write_around_strays(&mut self, draft: &mut Draft, list: &mut SegmentList<'_>) {
-        let len = draft.len;
-        let Err(strays) = self.write_draft(draft, true, list) else { return };
+    fn write_around_outliers(&mut self, stats: &mut SegmentStats, list: &mut SegmentList<'_>) {
+        let len = stats.len;
+        let Err(outliers) = self.write_segment(stats, true, list) else { return };
         let mut start = 0;
-        for end in strays.positions().chain([len]) {
+        for end in outliers.positions().chain([len]) {
             if end > start {
-                draft.count(self.kernel, &list.rest()[..end - start]);
-                let _written = self.write_draft(draft, false, list);
+                stats.count(self.kernel, &list.rest()[..end - start]);
+                let _written = self.write_segment(stats, false, list);
             }
             list.push_stored(usize::from(end < len));
             start = end + 1;
         }
     }
 
-    /// Writes one segment, or stores the draft. If it may, it gives the draft's strays instead.
+    /// Writes one segment, or stores the segment. If it may, it gives the segment's outliers instead.
     #[expect(clippy::result_large_err, reason = "a box would allocate")]
-    fn write_draft(
+    fn write_segment(
         &mut self,
-        draft: &mut Draft,
-        seek_strays: bool,
+        stats: &mut SegmentStats,
+        seek_outliers: bool,
         list: &mut SegmentList<'_>,
-    ) -> Result<(), Strays> {
+    ) -> Result<(), Outliers> {
         let kernel = self.kernel;
         pass!(kernel, choose_code, {
-            let data = &list.rest()[..draft.len];
+            let data = &list.rest()[..stats.len];
             let mut weights = Weights::EMPTY;
-            while is_worth_coding(draft) {
-                let bits_per_symbol = draft.entropy_bits.div_ceil(u64::from(draft.total));
-                let present = find_present(kernel, draft, data);
-                weights.set(kernel, &draft.counts, &present);
+            while is_worth_coding(stats) {
+                let bits_per_symbol = stats.entropy_bits.div_ceil(u64::from(stats.total));
+                let present = find_present(kernel, stats, data);
+                weights.set(kernel, &stats.counts, &present);
                 if weights.symbols().len() == 1 {
                     list.push_constant(data.len());
                     return Ok(());
                 }
-                if seek_strays
-                    && let Some(strays) = Strays::find(kernel, data, &weights, bits_per_symbol)
+                if seek_outliers
+                    && let Some(outliers) = Outliers::find(kernel, data, &weights, bits_per_symbol)
                 {
-                    return Err(strays);
+                    return Err(outliers);
                 }
-                if self.write_coded(draft, &weights, list).is_some() {
+                if self.write_coded(stats, &weights, list).is_some() {
                     return Ok(());
                 }
-                if draft.is_exact() {
+                if stats.is_exact() {
                     break;
                 }
-                draft.set(kernel, data, Density::Exact);
+                stats.set(kernel, data, Density::Exact);
             }
             list.push_stored(data.len());
             Ok(())
         })
     }
 
-    /// Writes the draft under a code, unless that saves nothing or belies the sample.
+    /// Writes the segment under a code, unless that saves nothing or differs from what the sample promised.
     #[inline(always)]
     fn write_coded(
         &mut self,
-        draft: &Draft,
+        stats: &SegmentStats,
         weights: &Weights,
         list: &mut SegmentList<'_>,
     ) -> Option<()> {
         let Self { kernel, layout, ref mut scratch } = *self;
-        let data = &list.rest()[..draft.len];
+        let data = &list.rest()[..stats.len];
         let (kind, length_of) = if layout == Layout::Table
             || layout == Layout::Auto && data.len() < MIN_AUTO_PIVOT_LEN
         {
-            (SegmentKind::Table, weights.optimal_lengths(table::MAX_LEN))
+            (SegmentKind::Table, weights.optimal_lengths(table::MAX_WORD_BITS))
         } else {
             (SegmentKind::Pivot, segment_lengths(weights, data.len()))
         };
         if length_of == IDENTITY {
             return None;
         }
-        let expected = (!draft.is_exact()).then(|| expected_len(draft, &length_of));
+        let expected = (!stats.is_exact()).then(|| expected_len(stats, &length_of));
         let code = ByteCode::new(kernel, &length_of);
         let (out, room) = list.open(kind, data.len());
         let code_len = stored_code::write(kernel, &code, &length_of, out);
@@ -165,40 +165,40 @@ impl ByteEncoder {
     }
 }
 
-/// Whether the draft's entropy leaves room for a saving, after paying for a code.
+/// Whether the segment's entropy leaves room for a saving, after paying for a code.
 #[inline(never)]
-fn is_worth_coding(draft: &Draft) -> bool {
-    let counts = &draft.counts;
-    let counted_bits = draft.entropy_bits + if draft.is_exact() { 0 } else { counts.chance_bits() };
-    let len = draft.len as u64;
-    let bits = counted_bits * len / u64::from(draft.total);
+fn is_worth_coding(stats: &SegmentStats) -> bool {
+    let counts = &stats.counts;
+    let counted_bits = stats.entropy_bits + if stats.is_exact() { 0 } else { counts.chance_bits() };
+    let len = stats.len as u64;
+    let bits = counted_bits * len / u64::from(stats.total);
     let code_bits = u64::from(counts.distinct()) * CODE_BITS_PER_SYMBOL / 2;
     bits + code_bits < 8 * (len - len / MIN_SAVING)
 }
 
 /// The values that need a code: all those in `data`, the ones that the sample missed included.
 #[inline(always)]
-fn find_present(kernel: Kernel, draft: &mut Draft, data: &[u8]) -> [bool; 256] {
-    let is_exact = draft.is_exact();
+fn find_present(kernel: Kernel, stats: &mut SegmentStats, data: &[u8]) -> [bool; 256] {
+    let is_exact = stats.is_exact();
     if !is_exact {
-        draft.top_up(data);
-        if draft.counts.distinct() > MANY_VALUES {
+        stats.top_up(data);
+        if stats.counts.distinct() > MANY_VALUES {
             return [true; 256];
         }
     }
-    let mut present = draft.counts.present();
+    let mut present = stats.counts.present();
     if !is_exact {
         kernel.mark_present(data, &mut present);
     }
     present
 }
 
-/// The bytes that the draft takes, if its values occur in the proportions of its counts.
+/// The bytes that the segment takes, if its values occur in the proportions of its counts.
 #[inline(never)]
-fn expected_len(draft: &Draft, length_of: &[u8; 256]) -> usize {
-    let counts = &draft.counts.0[..rolled(256)];
+fn expected_len(stats: &SegmentStats, length_of: &[u8; 256]) -> usize {
+    let counts = &stats.counts.0[..rolled(256)];
     let bits: u32 = counts.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
-    (u64::from(bits) * draft.len as u64 / u64::from(draft.total) / 8) as usize
+    (u64::from(bits) * stats.len as u64 / u64::from(stats.total) / 8) as usize
 }
 
 #[cfg(test)]
@@ -212,11 +212,12 @@ mod tests {
         let data = test_support::data::text(64 << 10, 1);
         let len_with = |sampled: &[u8]| {
             let mut splitter = Splitter::NEW;
-            let draft = splitter.next_draft(Kernel::default(), sampled);
-            assert!(draft.len == data.len() && !draft.is_exact());
+            let stats = splitter.next_segment(Kernel::default(), sampled);
+            assert!(stats.len == data.len() && !stats.is_exact());
             let mut out = vec![0; data.len() + ENCODE_SLACK];
             let mut list = SegmentList::new(&data, &mut out);
-            ByteEncoder::new(Kernel::default(), Layout::Auto).write_around_strays(draft, &mut list);
+            ByteEncoder::new(Kernel::default(), Layout::Auto)
+                .write_around_outliers(stats, &mut list);
             list.finish().unwrap()
         };
         let misleading: vec::Vec<u8> = data.iter().map(|byte| b'a' + byte % 8).collect();

@@ -50,7 +50,7 @@ impl<'a> SegmentList<'a> {
     pub(super) fn open(&mut self, kind: SegmentKind, plain_len: usize) -> (&mut [u8], usize) {
         let (header_at, body_at) = self.positions(kind, plain_len);
         let overhead =
-            body_at - header_at + if self.next > self.written { varint::MAX_LEN } else { 0 };
+            body_at - header_at + if self.next > self.written { varint::MAX_BYTES } else { 0 };
         (&mut self.out[body_at..], plain_len.saturating_sub(overhead))
     }
 
@@ -68,7 +68,7 @@ impl<'a> SegmentList<'a> {
     #[inline(always)]
     fn positions(&self, kind: SegmentKind, plain_len: usize) -> (usize, usize) {
         let header_len =
-            |kind, len, is_last| write_header(kind, len, is_last, &mut [0; varint::MAX_LEN]);
+            |kind, len, is_last| write_header(kind, len, is_last, &mut [0; varint::MAX_BYTES]);
         let header_at = match self.next - self.written {
             0 => self.len,
             waiting => self.len + header_len(SegmentKind::Stored, waiting, false) + waiting,

@@ -15,7 +15,7 @@ mod values;
 pub(crate) mod varint;
 
 pub(crate) use book::{BookDecoder, BookEncoder, BookLengths};
-pub(crate) use code::MAX_LEN;
+pub(crate) use code::MAX_BYTE_CODE_LEN;
 pub(crate) use decoder::ByteDecoder;
 pub(crate) use encoder::{ByteEncoder, ENCODE_SLACK};
 pub use segment::Layout;

@@ -3,7 +3,7 @@
 //! It lists which byte values are symbols, as ranges that are out and in by turns, and then each
 //! symbol's length under a small prefix code of its own, the length code.
 
-use super::code::{ByteCode, LENGTHS, MAX_LEN, Sorter};
+use super::code::{ByteCode, LENGTHS, MAX_BYTE_CODE_LEN, Sorter};
 use super::values::Values;
 use crate::bits::raw::{self, Accumulator};
 use crate::code::lengths::light_lengths;
@@ -120,7 +120,7 @@ pub(super) fn read(src: &mut &[u8], code: &mut ByteCode) -> Result<(), Damage> {
     *src = src.get(fields.bit_pos.div_ceil(8)..).ok_or(Damage::SHORT_PAYLOAD)?;
     let spaces =
         sorter.counts().iter().rev().enumerate().map(|(up, &count)| u32::from(count) << up);
-    if spaces.sum::<u32>() != 1 << MAX_LEN {
+    if spaces.sum::<u32>() != 1 << MAX_BYTE_CODE_LEN {
         return Err(Damage("the code lengths do not make a complete prefix code"));
     }
     if sorter.counts()[8] == 256 {

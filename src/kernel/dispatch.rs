@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::back_ends::{Backend, route};
-use super::prefetch::Upcoming;
+use super::prefetch::PrefetchHint;
 use super::stride::{Mask, Stride, TripleStride, Zeros};
 use super::{pass, portable};
 
@@ -123,9 +123,9 @@ impl Kernel {
         zeros: Zeros<'_>,
         ones: &[u8],
         dst: &mut [Stride],
-        upcoming: Upcoming,
+        hint: PrefetchHint,
     ) {
-        route!(self.0, merge(masks, zeros, ones, dst, upcoming));
+        route!(self.0, merge(masks, zeros, ones, dst, hint));
     }
 
     #[inline]
@@ -135,9 +135,9 @@ impl Kernel {
         width: usize,
         table: &[u8; 128],
         dst: &mut [Stride],
-        upcoming: Upcoming,
+        hint: PrefetchHint,
     ) {
-        route!(self.0, unpack(packed, width, table, dst, upcoming));
+        route!(self.0, unpack(packed, width, table, dst, hint));
     }
 
     #[inline]

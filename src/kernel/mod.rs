@@ -21,7 +21,7 @@ mod tests;
 pub(crate) use back_ends::{once, pass};
 pub use dispatch::Kernel;
 pub(crate) use planes::plane_lens;
-pub(crate) use prefetch::{Sweep, Upcoming};
+pub(crate) use prefetch::{PrefetchHint, Sweep};
 pub(crate) use steps::{Step, reciprocal};
 pub(crate) use stride::{
     MERGE_LEAD, MERGE_SLACK, Mask, PACKED_SLACK, STRIDE, Stride, Triple, Zeros, triple_len,

@@ -3,7 +3,7 @@
 //! They stay out of line, or each call would carry a copy that most CPUs never run.
 
 use super::checksum;
-use super::prefetch::Upcoming;
+use super::prefetch::PrefetchHint;
 use super::stride::{
     MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut, packed_room,
     triple_len,
@@ -171,7 +171,7 @@ pub(super) fn merge(
     zeros: Zeros<'_>,
     ones: &[u8],
     dst: &mut [Stride],
-    _: Upcoming,
+    _: PrefetchHint,
 ) {
     let word = |bytes: &[u8], at: usize| u64::from_le_bytes(*first(&bytes[at..]));
     let (mut zeros_at, mut ones_at) = (MERGE_LEAD, MERGE_LEAD);
@@ -201,7 +201,7 @@ pub(super) fn unpack(
     width: usize,
     table: &[u8; 128],
     dst: &mut [Stride],
-    _: Upcoming,
+    _: PrefetchHint,
 ) {
     let packed = &packed[..packed_room(dst.len(), width)];
     match width {

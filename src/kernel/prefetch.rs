@@ -10,9 +10,9 @@ const MAX_GAP: usize = 16 << 20;
 
 /// Memory that will be needed soon. A kernel never reads it, so any address will do.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Upcoming(pub(super) Option<*const u8>);
+pub(crate) struct PrefetchHint(pub(super) Option<*const u8>);
 
-impl Upcoming {
+impl PrefetchHint {
     /// What is left after `strides` strides of work. Half a cache line for each spreads a typical
     /// chunk's input and output over all of its nodes.
     #[inline(always)]
@@ -42,8 +42,8 @@ impl Sweep {
 
     /// The memory from `bytes` on, if fetching it ahead will pay.
     #[inline(always)]
-    pub(crate) fn upcoming(&self, bytes: &[u8]) -> Upcoming {
+    pub(crate) fn hint(&self, bytes: &[u8]) -> PrefetchHint {
         let is_long = self.last.wrapping_sub(self.start) > WARM_LEN;
-        Upcoming(is_long.then_some(bytes.as_ptr()))
+        PrefetchHint(is_long.then_some(bytes.as_ptr()))
     }
 }

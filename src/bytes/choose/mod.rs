@@ -2,9 +2,9 @@
 
 pub(super) mod fit;
 pub(crate) mod histogram;
+pub(super) mod outliers;
 pub(super) mod shape;
 pub(super) mod split;
-pub(super) mod strays;
 pub(super) mod weights;
 
 pub(crate) use shape::book_lengths;

@@ -7,7 +7,7 @@
 
 use super::histogram::{Histogram, LOG_SHIFT, log2};
 use super::weights::Weights;
-use crate::bytes::code::{LENGTHS, MAX_LEN};
+use crate::bytes::code::{LENGTHS, MAX_BYTE_CODE_LEN};
 use crate::bytes::pivot::CHUNK_LEN;
 use crate::code::canonical;
 use crate::code::lengths::light_lengths;
@@ -119,10 +119,10 @@ fn choose_lengths(weights: &Weights, len: usize, beam_width: usize) -> [u8; 256]
         search.group_price =
             price * MERGES_PER_GROUP * i64::from(all.weight) / len.min(CHUNK_LEN) as i64;
         if let Some(found) = search.run() {
-            return deal(weights.symbols(), found.counts.to_le_bytes());
+            return assign_lengths(weights.symbols(), found.counts.to_le_bytes());
         }
     }
-    weights.optimal_lengths(MAX_LEN)
+    weights.optimal_lengths(MAX_BYTE_CODE_LEN)
 }
 
 /// Sums over some symbols, under the optimal code.
@@ -280,7 +280,7 @@ impl Search<'_> {
 
 /// The length for each byte value, given the symbols lightest first and the codes of each length.
 #[inline(never)]
-fn deal(mut symbols: &[u8], counts: [u8; LENGTHS]) -> [u8; 256] {
+fn assign_lengths(mut symbols: &[u8], counts: [u8; LENGTHS]) -> [u8; 256] {
     let mut length_of = [0; 256];
     let lowest = usize::from(symbols.iter().copied().min().unwrap_or(0));
     for (len, count) in (0..).zip(counts).filter(|&(_, count)| count > 0) {

@@ -11,7 +11,7 @@ const SPLIT_STEP: usize = 16 << 10;
 /// Fewer bytes than this are counted in full.
 const MIN_SAMPLED_LEN: usize = 12 << 10;
 
-/// A draft of such a length is never joined to another, has no strays, and is worth coding if its
+/// A segment of such a length is never joined to another, has no outliers, and is worth coding if its
 /// values fit seven bits. Its entropy is then of no use.
 const UNJUDGED_LENS: Range<usize> = 256..8 << 10;
 
@@ -76,17 +76,17 @@ pub(in crate::bytes) enum Density {
 }
 
 /// A segment whose length is chosen, and whose kind and code are not.
-pub(in crate::bytes) struct Draft {
+pub(in crate::bytes) struct SegmentStats {
     pub(in crate::bytes) len: usize,
     pub(in crate::bytes) counts: Histogram,
     /// The sum of `counts`.
     pub(in crate::bytes) total: u32,
-    /// The entropy of `counts`, until [`top_up`](Self::top_up) adds to them. For a short draft that
+    /// The entropy of `counts`, until [`top_up`](Self::top_up) adds to them. For a short segment that
     /// is sure to shrink, it is only an upper bound.
     pub(in crate::bytes) entropy_bits: u64,
 }
 
-impl Draft {
+impl SegmentStats {
     const EMPTY: Self = Self { len: 0, counts: Histogram([0; 256]), total: 0, entropy_bits: 0 };
 
     /// Counts `data` if it is short, and samples it otherwise.
@@ -99,7 +99,7 @@ impl Draft {
         );
     }
 
-    /// Starts the draft anew, as all of `data`.
+    /// Starts the segment anew, as all of `data`.
     pub(in crate::bytes) fn set(&mut self, kernel: Kernel, data: &[u8], density: Density) {
         pass!(kernel, count_bytes, {
             self.len = data.len();
@@ -162,42 +162,46 @@ impl Draft {
     }
 }
 
-/// Cuts bytes into drafts where their statistics change.
+/// Cuts bytes into segments where their statistics change.
 pub(in crate::bytes) struct Splitter {
-    /// The draft that was last given out, and the start of the next, if that has been sampled.
-    drafts: [Draft; 2],
+    /// The segment that was last given out, and the start of the next, if that has been sampled.
+    segments: [SegmentStats; 2],
 }
 
 impl Splitter {
-    pub(in crate::bytes) const NEW: Self = Self { drafts: [Draft::EMPTY; 2] };
+    pub(in crate::bytes) const NEW: Self = Self { segments: [SegmentStats::EMPTY; 2] };
 
-    /// The draft at the front of `data`, which is what the last draft left, unless that was nothing.
-    pub(in crate::bytes) fn next_draft(&mut self, kernel: Kernel, data: &[u8]) -> &mut Draft {
+    /// The segment at the front of `data`, which is what the last segment left, unless that was nothing.
+    pub(in crate::bytes) fn next_segment(
+        &mut self,
+        kernel: Kernel,
+        data: &[u8],
+    ) -> &mut SegmentStats {
         // A short remainder goes with the step before it.
         let front =
             |data: &[u8], step: usize| if data.len() < step * 3 / 2 { data.len() } else { step };
-        let [draft, next] = &mut self.drafts;
+        let [stats, next] = &mut self.segments;
         if next.len > 0 {
-            core::mem::swap(draft, next);
+            core::mem::swap(stats, next);
         } else if data.len() < MIN_SAMPLED_LEN {
-            draft.set(kernel, data, Density::Exact);
+            stats.set(kernel, data, Density::Exact);
         } else {
-            draft.set(kernel, &data[..front(data, SPLIT_STEP)], Density::Eighth);
+            stats.set(kernel, &data[..front(data, SPLIT_STEP)], Density::Eighth);
         }
-        while let rest @ [_, ..] = &data[draft.len..] {
+        while let rest @ [_, ..] = &data[stats.len..] {
             // Steady data gets a thinner look, and the usual one only if that shows a change.
-            if draft.len >= MIN_STEADY_LEN {
+            if stats.len >= MIN_STEADY_LEN {
                 next.set(kernel, &rest[..front(rest, 2 * SPLIT_STEP)], Density::Sixteenth);
-                if draft.absorb(kernel, next, Density::Sixteenth) {
+                if stats.absorb(kernel, next, Density::Sixteenth) {
                     continue;
                 }
             }
             next.set(kernel, &rest[..front(rest, SPLIT_STEP)], Density::Eighth);
-            if !draft.absorb(kernel, next, Density::Eighth) {
-                return draft;
+            if !stats.absorb(kernel, next, Density::Eighth) {
+                return stats;
             }
         }
         next.len = 0;
-        draft
+        stats
     }
 }

@@ -2,10 +2,10 @@
 
 use super::tree::{CHUNK_LEN, MAX_LEVEL_NODES, MAX_NODES, Shape, Tree};
 use crate::bytes::ByteDecoder;
-use crate::bytes::code::{ByteCode, MAX_LEN};
+use crate::bytes::code::{ByteCode, MAX_BYTE_CODE_LEN};
 use crate::error::Damage;
 use crate::kernel::{
-    Kernel, MERGE_LEAD, MERGE_SLACK, PACKED_SLACK, STRIDE, Stride, Upcoming, Zeros, pass,
+    Kernel, MERGE_LEAD, MERGE_SLACK, PACKED_SLACK, PrefetchHint, STRIDE, Stride, Zeros, pass,
 };
 
 /// The last bytes of the input, which a kernel reads from a copy that has room after it. They
@@ -23,7 +23,7 @@ struct Place {
     slot: u16,
 }
 
-const _: () = assert!(CHUNK_LEN * MAX_LEN as usize / 8 + MAX_NODES <= u16::MAX as usize);
+const _: () = assert!(CHUNK_LEN * MAX_BYTE_CODE_LEN as usize / 8 + MAX_NODES <= u16::MAX as usize);
 
 /// The most that a level takes beyond its symbols: its nodes start on whole strides, from the second on.
 const LEVEL_PADDING: usize = (2 + MAX_LEVEL_NODES) * STRIDE + MERGE_SLACK;
@@ -62,7 +62,7 @@ pub(in crate::bytes) fn decode(
             // The nodes below the root fetch this chunk's output, and the root the next one's input.
             let chunk = Chunk { kernel, code, tree, places: &places, data };
             sweep.note_output(&out[start..]);
-            let mut upcoming = sweep.upcoming(&out[start..]);
+            let mut hint = sweep.hint(&out[start..]);
             let is_in_place = out.len() - start >= count.next_multiple_of(STRIDE);
             for (index, node) in tree.nodes().iter().enumerate().rev() {
                 let slot = usize::from(places[index].slot);
@@ -72,12 +72,12 @@ pub(in crate::bytes) fn decode(
                     _ => (&mut odd[slot..], &*spare),
                 };
                 if index == 0 {
-                    upcoming = sweep.upcoming(src);
+                    hint = sweep.hint(src);
                 }
                 let strides = usize::from(places[index].count).div_ceil(STRIDE);
                 if strides > 0 && !tree.is_lone(index) {
-                    chunk.restore(index, below, &mut dst.as_chunks_mut().0[..strides], upcoming);
-                    upcoming = upcoming.after(strides);
+                    chunk.restore(index, below, &mut dst.as_chunks_mut().0[..strides], hint);
+                    hint = hint.after(strides);
                 }
             }
             if !is_in_place {
@@ -156,7 +156,7 @@ impl Chunk<'_> {
     ///
     /// It takes one step, or two if the node's data runs into the tail.
     #[inline(always)]
-    fn restore(&self, index: usize, below: &[u8], dst: &mut [Stride], upcoming: Upcoming) {
+    fn restore(&self, index: usize, below: &[u8], dst: &mut [Stride], hint: PrefetchHint) {
         let (data_at, nodes) = (usize::from(self.places[index].data_at), self.tree.nodes());
         let stride_len = match nodes[index].shape {
             Shape::Group { width, .. } => 8 * usize::from(width),
@@ -171,7 +171,7 @@ impl Chunk<'_> {
             match nodes[index].shape {
                 Shape::Group { width, first } => {
                     let symbols = self.code.symbols_from(first);
-                    self.kernel.unpack(data, usize::from(width), symbols, dst, upcoming);
+                    self.kernel.unpack(data, usize::from(width), symbols, dst, hint);
                 }
                 Shape::Branch { zeros } => {
                     let (child, masks) = (usize::from(zeros), &data.as_chunks().0[..dst.len()]);
@@ -184,7 +184,7 @@ impl Chunk<'_> {
                         }
                         _ => Zeros::Bytes(from(child, done * STRIDE - ones_done)),
                     };
-                    self.kernel.merge(masks, zeros, from(child + 1, ones_done), dst, upcoming);
+                    self.kernel.merge(masks, zeros, from(child + 1, ones_done), dst, hint);
                     if !is_last {
                         ones_done += self.kernel.count_ones(masks.as_flattened());
                     }

@@ -8,7 +8,7 @@ use core::hint::black_box;
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::streams::{MAX_LEN, MIN_LONG_LEN, SIZE_LEN, STREAMS, WORDS_PER_ROUND, part_len};
+use super::streams::{MAX_WORD_BITS, MIN_LONG_LEN, SIZE_LEN, STREAMS, WORDS_PER_ROUND, part_len};
 use super::triples::{TripleTable, build_triples};
 use crate::bits::raw;
 use crate::bytes::code::ByteCode;
@@ -20,7 +20,7 @@ const BATCH_LEN: usize = 32 * WORDS_PER_ROUND;
 
 /// Bytes that cover all that one stream can read in a batch.
 const BATCH_INPUT_LEN: usize = 240;
-const _: () = assert!(BATCH_LEN * MAX_LEN as usize / 8 + 8 < BATCH_INPUT_LEN);
+const _: () = assert!(BATCH_LEN * MAX_WORD_BITS as usize / 8 + 8 < BATCH_INPUT_LEN);
 
 /// One stream's share of a batch.
 #[derive(Clone, Copy)]
@@ -52,7 +52,7 @@ pub(in crate::bytes) fn decode(
     src: &mut &[u8],
     out: &mut [u8],
 ) -> Result<(), Damage> {
-    if code.longest() > usize::from(MAX_LEN) {
+    if code.longest() > usize::from(MAX_WORD_BITS) {
         return Err(Damage("a table segment has a code word of over 11 bits"));
     }
     let len = if out.len() < MIN_LONG_LEN {
@@ -175,7 +175,7 @@ impl Lane {
 #[inline(always)]
 fn look_up<const BMI2: bool>(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
     // BMI2 shifts by a register without first copying the window, so hide that this is a constant.
-    let shift = (64 - u32::from(MAX_LEN)) | if BMI2 { black_box(0) & 2 } else { 0 };
+    let shift = (64 - u32::from(MAX_WORD_BITS)) | if BMI2 { black_box(0) & 2 } else { 0 };
     // A window's lowest 1 is a marker: its position counts the bits taken since `byte_pos`.
     let mut windows = lanes.each_ref().map(|lane| 1_u64 << lane.bits);
     for round in 0..BATCH_LEN / WORDS_PER_ROUND {

@@ -11,6 +11,6 @@ mod two_ends;
 
 pub(super) use decode::{decode, decode_room};
 pub(super) use encode::{Words, encode, words};
-pub(super) use streams::MAX_LEN;
+pub(super) use streams::MAX_WORD_BITS;
 pub(super) use triples::build_triples;
 pub(super) use two_ends::{TWO_ENDS_LIMIT, Tables, decode_two_ends, encode_two_ends};

@@ -3,7 +3,7 @@
 use crate::bits::raw::WORD_BITS;
 
 /// The longest code word, in bits.
-pub(in crate::bytes) const MAX_LEN: u8 = 11;
+pub(in crate::bytes) const MAX_WORD_BITS: u8 = 11;
 
 /// The streams of a long segment.
 pub(super) const STREAMS: usize = 8;
@@ -15,7 +15,7 @@ pub(super) const MIN_LONG_LEN: usize = 2048;
 pub(super) const SIZE_LEN: usize = 3;
 
 /// The code words that always fit in one machine word.
-pub(super) const WORDS_PER_ROUND: usize = (WORD_BITS / MAX_LEN as u32) as usize;
+pub(super) const WORDS_PER_ROUND: usize = (WORD_BITS / MAX_WORD_BITS as u32) as usize;
 
 /// The symbols in each stream but the last, for a segment of `len` symbols.
 pub(super) const fn part_len(len: usize) -> usize {

@@ -6,7 +6,7 @@ use super::encode::{Words, write_stream};
 use super::streams::WORDS_PER_ROUND;
 use super::triples::{TripleTable, triple_at};
 use crate::bits::raw;
-use crate::bytes::code::{ByteCode, MAX_LEN};
+use crate::bytes::code::{ByteCode, MAX_BYTE_CODE_LEN};
 use crate::error::Damage;
 use crate::kernel::triple_len;
 
@@ -14,7 +14,7 @@ use crate::kernel::triple_len;
 pub(in crate::bytes) const TWO_ENDS_LIMIT: usize = 1024;
 
 /// The words of any length that fit one machine word.
-const LONG_WORDS_PER_ROUND: usize = (raw::WORD_BITS / MAX_LEN as u32) as usize;
+const LONG_WORDS_PER_ROUND: usize = (raw::WORD_BITS / MAX_BYTE_CODE_LEN as u32) as usize;
 
 /// Holds half of a block and what the last round adds, with no need to check an index.
 type Half = [u8; TWO_ENDS_LIMIT + 4];

@@ -6,7 +6,7 @@ use super::avx2::prefetch;
 use super::transpose::{to_elements, to_planes};
 use crate::kernel::portable;
 pub(in crate::kernel) use crate::kernel::portable::crc32;
-use crate::kernel::prefetch::Upcoming;
+use crate::kernel::prefetch::PrefetchHint;
 use crate::kernel::stride::{
     MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut, packed_room,
 };
@@ -193,15 +193,15 @@ pub(in crate::kernel) fn merge(
     zeros: Zeros<'_>,
     ones: &[u8],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
 ) {
     match zeros {
         Zeros::Constant(byte) => {
-            merge_over(masks, ones, dst, upcoming, |_| _mm512_set1_epi8(byte as i8));
+            merge_over(masks, ones, dst, hint, |_| _mm512_set1_epi8(byte as i8));
         }
         Zeros::Bytes(zeros) => {
             let mut zeros = &zeros[MERGE_LEAD..];
-            merge_over(masks, ones, dst, upcoming, |bits| {
+            merge_over(masks, ones, dst, hint, |bits| {
                 let next = load(first(zeros));
                 zeros = &zeros[STRIDE - bits.count_ones() as usize..];
                 _mm512_mask_expand_epi8(next, !bits, next)
@@ -217,12 +217,12 @@ fn merge_over(
     masks: &[Mask],
     ones: &[u8],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
     mut place_zeros: impl FnMut(u64) -> __m512i,
 ) {
     let mut ones = &ones[MERGE_LEAD..];
     for (index, (mask, dst)) in masks.iter().zip(dst).enumerate() {
-        prefetch(upcoming, index);
+        prefetch(hint, index);
         let bits = u64::from_le_bytes(*mask);
         store(dst, _mm512_mask_expand_epi8(place_zeros(bits), bits, load(first(ones))));
         ones = &ones[bits.count_ones() as usize..];
@@ -235,13 +235,13 @@ pub(in crate::kernel) fn unpack(
     width: usize,
     table: &[u8; 128],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
 ) {
     let (spread, shifts) = (load(&PACKINGS[width].spread), load(&PACKINGS[width].shifts));
     let packed = packed[..packed_room(dst.len(), width)].as_ptr();
     // Each byte gets its index, under stray bits of the next one.
     let indices = |index: usize| {
-        prefetch(upcoming, index);
+        prefetch(hint, index);
         // SAFETY: `index` counts `dst`, and `packed_room` leaves 64 bytes past each stride's start.
         let bytes = unsafe { _mm512_loadu_si512(packed.add(index * 8 * width).cast()) };
         _mm512_multishift_epi64_epi8(shifts, _mm512_permutexvar_epi8(spread, bytes))

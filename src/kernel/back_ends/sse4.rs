@@ -46,8 +46,8 @@ unsafe impl Vector for Sse4 {
         }
 
         fn unzip(self, other: Self) -> (Self, Self) {
-            let deal = Self::load(&[0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15]);
-            let (a, b) = (self.shuffle(deal).0, other.shuffle(deal).0);
+            let gather = Self::load(&[0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15]);
+            let (a, b) = (self.shuffle(gather).0, other.shuffle(gather).0);
             (Self(_mm_unpacklo_epi64(a, b)), Self(_mm_unpackhi_epi64(a, b)))
         }
 

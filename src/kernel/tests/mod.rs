@@ -9,7 +9,7 @@ mod whole;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::prefetch::Upcoming;
+use super::prefetch::PrefetchHint;
 use super::stride::{MERGE_LEAD, MERGE_SLACK, STRIDE, TripleStride, Zeros, packed_room};
 use super::{Kernel, plane_lens};
 use fenced::Fenced;
@@ -32,7 +32,7 @@ impl Fenced {
 }
 
 /// An address that would fault if it were read.
-const NOWHERE: Upcoming = Upcoming(Some(core::ptr::null()));
+const NOWHERE: PrefetchHint = PrefetchHint(Some(core::ptr::null()));
 
 /// Pivots that send none, few, half, most and nearly all random bytes to the zeros.
 const PIVOTS: [u8; 6] = [0, 9, 127, 128, 250, 255];
@@ -196,7 +196,13 @@ fn merge_undoes_partition() {
             let (masks, mut dst) = (masks.as_chunks().0, Fenced::zeroed(src.len(), edge));
             kernel.merge(masks, Zeros::Bytes(&zeros), &ones, dst.as_chunks_mut().0, NOWHERE);
             assert_eq!(*dst, *src, "{kernel}");
-            kernel.merge(masks, Zeros::Constant(3), &ones, dst.as_chunks_mut().0, Upcoming(None));
+            kernel.merge(
+                masks,
+                Zeros::Constant(3),
+                &ones,
+                dst.as_chunks_mut().0,
+                PrefetchHint(None),
+            );
             let expected = src.iter().map(|&byte| if byte >= pivot { byte } else { 3 });
             assert!(dst.iter().copied().eq(expected), "{kernel}");
         }

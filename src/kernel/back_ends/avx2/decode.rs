@@ -6,7 +6,7 @@ use core::hint::black_box;
 use super::{Rows, load, load_half, load_twice, prefetch, store, swap_middle_quarters};
 use crate::kernel::back_ends::shuffles::{SPREAD, TRIPLES};
 use crate::kernel::portable;
-use crate::kernel::prefetch::Upcoming;
+use crate::kernel::prefetch::PrefetchHint;
 use crate::kernel::stride::{
     MERGE_LEAD, MERGE_SLACK, Mask, STRIDE, Stride, TripleStride, Zeros, first, packed_room,
 };
@@ -22,11 +22,11 @@ pub(in crate::kernel) fn merge(
     zeros: Zeros<'_>,
     ones: &[u8],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
 ) {
     match zeros {
-        Zeros::Constant(byte) => merge_sides::<false>(masks, &[], byte, ones, dst, upcoming),
-        Zeros::Bytes(zeros) => merge_sides::<true>(masks, zeros, 0, ones, dst, upcoming),
+        Zeros::Constant(byte) => merge_sides::<false>(masks, &[], byte, ones, dst, hint),
+        Zeros::Bytes(zeros) => merge_sides::<true>(masks, zeros, 0, ones, dst, hint),
     }
 }
 
@@ -38,13 +38,13 @@ fn merge_sides<const HAS_ZEROS: bool>(
     constant: u8,
     mut ones: &[u8],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
 ) {
     let (masks, last_mask) = masks[..dst.len()].as_flattened().as_chunks();
     let (pairs, last) = dst.as_flattened_mut().as_chunks_mut::<{ 2 * STRIDE }>();
     // Loading the masks a second time is faster than taking them out of a register.
     for (index, ((masks, bits), dst)) in masks.iter().zip(black_box(masks)).zip(pairs).enumerate() {
-        prefetch(upcoming, 2 * index);
+        prefetch(hint, 2 * index);
         let count = merge_pair::<HAS_ZEROS, _>(load_twice(masks), bits, zeros, constant, ones, dst);
         ones = &ones[count..];
         zeros = if HAS_ZEROS { &zeros[2 * STRIDE - count..] } else { zeros };
@@ -116,11 +116,11 @@ static IN_NIBBLE: [[u8; 32]; 4] = {
 fn merge_controls(masks: __m256i) -> [__m256i; 4] {
     const ONES_IN_NIBBLE: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
     // Each half of the register takes every other 16 bits, as a nibble in each byte.
-    let deal: [u8; 32] = core::array::from_fn(|at| match at % 2 {
+    let gather: [u8; 32] = core::array::from_fn(|at| match at % 2 {
         0 => (at % 16 / 4 * 4 + at % 4 / 2 + at / 16 * 2) as u8,
         _ => 0x80,
     });
-    let bytes = _mm256_shuffle_epi8(masks, load(&deal));
+    let bytes = _mm256_shuffle_epi8(masks, load(&gather));
     let nibbles = _mm256_and_si256(
         _mm256_or_si256(bytes, _mm256_slli_epi16::<4>(bytes)),
         _mm256_set1_epi8(15),
@@ -150,11 +150,11 @@ pub(in crate::kernel) fn unpack(
     width: usize,
     table: &[u8; 128],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
 ) {
     let packed = &packed[..packed_room(dst.len(), width)];
     match width {
-        1 | 3 => unpack_pairs(spread_fields(packed, 2 * width), width, table, dst, upcoming),
+        1 | 3 => unpack_pairs(spread_fields(packed, 2 * width), width, table, dst, hint),
         2 => {
             let nibbles = packed.as_chunks().0.iter().map(|bytes| {
                 let wide = _mm256_cvtepu8_epi16(load_half(bytes));
@@ -163,18 +163,14 @@ pub(in crate::kernel) fn unpack(
                     _mm256_set1_epi8(15),
                 )
             });
-            unpack_pairs(nibbles, 2, table, dst, upcoming);
+            unpack_pairs(nibbles, 2, table, dst, hint);
         }
-        4 => unpack_pairs(
-            packed.as_chunks().0.iter().map(|bytes| load(bytes)),
-            4,
-            table,
-            dst,
-            upcoming,
-        ),
-        5 => unpack_rows::<2>(packed, width, table, dst, upcoming),
-        6 => unpack_rows::<4>(packed, width, table, dst, upcoming),
-        _ => unpack_rows::<8>(packed, width, table, dst, upcoming),
+        4 => {
+            unpack_pairs(packed.as_chunks().0.iter().map(|bytes| load(bytes)), 4, table, dst, hint)
+        }
+        5 => unpack_rows::<2>(packed, width, table, dst, hint),
+        6 => unpack_rows::<4>(packed, width, table, dst, hint),
+        _ => unpack_rows::<8>(packed, width, table, dst, hint),
     }
 }
 
@@ -186,13 +182,13 @@ fn unpack_pairs(
     width: usize,
     table: &[u8; 128],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
 ) {
     let (table, index_bits) = (load_twice(first(table)), _mm256_set1_epi8((1 << width) - 1));
     let shift = _mm256_set1_epi32(width as i32);
     let symbols = |indices| _mm256_shuffle_epi8(table, _mm256_and_si256(indices, index_bits));
     for (index, (dst, pairs)) in dst.iter_mut().zip(pairs).enumerate() {
-        prefetch(upcoming, index);
+        prefetch(hint, index);
         let (pairs, halves) = (swap_middle_quarters(pairs), dst.as_chunks_mut().0);
         let (even, odd) = (symbols(pairs), symbols(_mm256_srlv_epi32(pairs, shift)));
         store(&mut halves[0], _mm256_unpacklo_epi8(even, odd));
@@ -207,11 +203,11 @@ fn unpack_rows<const ROWS: usize>(
     width: usize,
     table: &[u8; 128],
     dst: &mut [Stride],
-    upcoming: Upcoming,
+    hint: PrefetchHint,
 ) {
     let (rows, halves) = (Rows::<ROWS>::new(table), dst.as_flattened_mut().as_chunks_mut().0);
     for (half, (dst, indices)) in halves.iter_mut().zip(spread_fields(packed, width)).enumerate() {
-        prefetch(upcoming, half / 2);
+        prefetch(hint, half / 2);
         store(dst, rows.look_up(indices));
     }
 }

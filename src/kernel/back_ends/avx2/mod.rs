@@ -12,7 +12,7 @@ pub(in crate::kernel) use encode::{compare, mark_present, pack, partition, trans
 pub(in crate::kernel) use planes::{interleave, split};
 
 use crate::kernel::checksum;
-use crate::kernel::prefetch::Upcoming;
+use crate::kernel::prefetch::PrefetchHint;
 
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -49,11 +49,11 @@ fn load_twice(bytes: &[u8; 16]) -> __m256i {
     _mm256_broadcastsi128_si256(load_half(bytes))
 }
 
-/// Asks for the share of `upcoming` that goes with the stride at `index`. It cannot fault.
+/// Asks for the share of `hint` that goes with the stride at `index`. It cannot fault.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn prefetch(upcoming: Upcoming, index: usize) {
-    if let Some(next) = upcoming.after(index).0 {
+pub(super) fn prefetch(hint: PrefetchHint, index: usize) {
+    if let Some(next) = hint.after(index).0 {
         #[allow(unused_unsafe, reason = "Rust 1.89 has this intrinsic as unsafe")]
         // SAFETY: a prefetch reads nothing, so any address will do.
         unsafe {

@@ -15,7 +15,7 @@ pub(super) use vector::Vector;
 macro_rules! operations {
     ($vector:ty, $features:literal) => {
         use $crate::kernel::back_ends::v128::{decode, encode, planes};
-        use $crate::kernel::prefetch::Upcoming;
+        use $crate::kernel::prefetch::PrefetchHint;
         use $crate::kernel::stride::{Mask, Stride, TripleStride, Zeros};
 
         pub(in crate::kernel) use $crate::kernel::portable::crc32;
@@ -68,7 +68,7 @@ macro_rules! operations {
             zeros: Zeros<'_>,
             ones: &[u8],
             dst: &mut [Stride],
-            _: Upcoming,
+            _: PrefetchHint,
         ) {
             decode::merge::<$vector>(masks, zeros, ones, dst);
         }
@@ -80,7 +80,7 @@ macro_rules! operations {
             width: usize,
             table: &[u8; 128],
             dst: &mut [Stride],
-            _: Upcoming,
+            _: PrefetchHint,
         ) {
             decode::unpack::<$vector>(packed, width, table, dst);
         }

@@ -1,4 +1,4 @@
-//! Finds stray bytes that are cheaper to store than to give a code.
+//! Finds outliers: rare bytes that are cheaper to store than to give a code.
 //!
 //! One `N` among a million bases of DNA would lengthen a quarter of the codes by a bit. Ending the
 //! segment at it, and starting another after it, costs a few bytes.
@@ -6,38 +6,38 @@
 use super::weights::{COUNT_WEIGHT, Weights};
 use crate::kernel::Kernel;
 
-/// The most strays in one segment.
-const MAX_STRAYS: usize = 128;
+/// The most outliers in one segment.
+const MAX_OUTLIERS: usize = 128;
 
-/// The least mean distance between strays. Closer ones would cost more time than they save size.
+/// The least mean distance between outliers. Closer ones would cost more time than they save size.
 const MIN_SPACING: usize = 8 << 10;
 
-/// A value that was counted more often than this is no stray.
-const MAX_STRAY_COUNT: u32 = 2;
+/// A value that was counted more often than this is no outlier.
+const MAX_OUTLIER_COUNT: u32 = 2;
 
-/// Strays are sought only if their codes would cost one bit in this many.
+/// Outliers are sought only if their codes would cost one bit in this many.
 const MIN_COST: u64 = 256;
 
 /// Bytes that a kernel screens at a time.
 const SCREEN_LEN: usize = 2 << 10;
 
-/// Where the strays of some bytes are, in ascending order.
-pub(in crate::bytes) struct Strays {
-    positions: [u32; MAX_STRAYS],
+/// Where the outliers of some bytes are, in ascending order.
+pub(in crate::bytes) struct Outliers {
+    positions: [u32; MAX_OUTLIERS],
     count: usize,
 }
 
-impl Strays {
-    /// The strays of `data`, if they are few and costly. Its symbols take about `bits_per_symbol`.
+impl Outliers {
+    /// The outliers of `data`, if they are few and costly. Its symbols take about `bits_per_symbol`.
     pub(in crate::bytes) fn find(
         kernel: Kernel,
         data: &[u8],
         weights: &Weights,
         bits_per_symbol: u64,
     ) -> Option<Self> {
-        let most = MAX_STRAYS.min(data.len() / MIN_SPACING);
+        let most = MAX_OUTLIERS.min(data.len() / MIN_SPACING);
         let ascending = weights.weights();
-        let rare = ascending.partition_point(|&weight| weight <= MAX_STRAY_COUNT * COUNT_WEIGHT);
+        let rare = ascending.partition_point(|&weight| weight <= MAX_OUTLIER_COUNT * COUNT_WEIGHT);
         if !(1..=most).contains(&rare) {
             return None;
         }
@@ -49,7 +49,7 @@ impl Strays {
 
         let mut is_common = [false; 256];
         weights.symbols()[rare..].iter().for_each(|&symbol| is_common[usize::from(symbol)] = true);
-        let mut strays = Self { positions: [0; MAX_STRAYS], count: 0 };
+        let mut outliers = Self { positions: [0; MAX_OUTLIERS], count: 0 };
         for (index, part) in data.chunks(SCREEN_LEN).enumerate() {
             let mut present = is_common;
             kernel.mark_present(part, &mut present);
@@ -57,13 +57,13 @@ impl Strays {
                 for (at, _) in
                     part.iter().enumerate().filter(|&(_, &byte)| !is_common[usize::from(byte)])
                 {
-                    *strays.positions[..most].get_mut(strays.count)? =
+                    *outliers.positions[..most].get_mut(outliers.count)? =
                         (index * SCREEN_LEN + at) as u32;
-                    strays.count += 1;
+                    outliers.count += 1;
                 }
             }
         }
-        Some(strays)
+        Some(outliers)
     }
 
     pub(in crate::bytes) fn positions(&self) -> impl Iterator<Item = usize> {
