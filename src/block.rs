@@ -9,7 +9,7 @@ use select::Workspace;
 
 use crate::bytes::{BookDecoder, BookEncoder, BookLengths, ByteDecoder, ByteEncoder, Layout};
 use crate::error::{Damage, Refusal};
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, RunningCrc};
 use crate::scratch::{Derived, Scratch};
 use crate::symbols::dictionary::DictionaryDecoder;
 use crate::symbols::numbers::Preamble;
@@ -124,17 +124,19 @@ impl BlockEncoder {
     /// Codes `plain`, which is not empty, and starts `position` bytes after the first symbol.
     ///
     /// `out` holds at least [`encode_room`] bytes, any of which may be overwritten. Returns the kind
-    /// and length of the payload at its front, or `None` if that is no shorter than `plain`.
+    /// and length of the payload at its front, or `None` if that is no shorter than `plain`. It may
+    /// extend `crc`, which is that of `plain`.
     pub(crate) fn encode(
         &mut self,
         plain: &[u8],
         position: u64,
         out: &mut [u8],
+        crc: &mut RunningCrc,
     ) -> Option<(BlockKind, usize)> {
         // Whether a payload has room to be written must not depend on the caller's buffer.
         let out = &mut out[..encode_room(plain.len())];
         self.bytes.reserve(plain.len());
-        let by_book = self.write_by_book(plain, out);
+        let by_book = self.write_by_book(plain, out, crc);
         if let Some(len) = by_book
             && self.choice.encode.is_none()
             && let Some(coder) = self.book_coder()
@@ -144,11 +146,11 @@ impl BlockEncoder {
         }
         let own = match self.choice.encode {
             Some(encode) => encode(self, plain, position, out),
-            None => self.bytes.encode_smaller(plain, out).map(|len| (BlockKind::Bytes, len)),
+            None => self.bytes.encode_block(plain, out, crc).map(|len| (BlockKind::Bytes, len)),
         };
         match by_book {
             Some(len) if own.is_none_or(|(_, own_len)| len + 1 < own_len) => {
-                Some((BlockKind::Book, self.write_by_book(plain, out)?))
+                Some((BlockKind::Book, self.write_by_book(plain, out, crc)?))
             }
             _ => own,
         }
@@ -160,14 +162,20 @@ impl BlockEncoder {
 
     /// Writes a Book payload and returns its length, if there is a book and that is shorter than `plain`.
     #[inline]
-    fn write_by_book(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
+    fn write_by_book(
+        &mut self,
+        plain: &[u8],
+        out: &mut [u8],
+        crc: &mut RunningCrc,
+    ) -> Option<usize> {
         let Book { mark, coder } = self.book.as_ref()?;
         let mark_len = mark.map_or(0, |mark| {
             out[..mark.len()].copy_from_slice(&mark);
             mark.len()
         });
         let coder = coder.get()?;
-        let len = mark_len + (coder.encode)(coder, &mut self.bytes, plain, &mut out[mark_len..])?;
+        let len =
+            mark_len + (coder.encode)(coder, &mut self.bytes, plain, &mut out[mark_len..], crc)?;
         (len < plain.len()).then_some(len)
     }
 }
@@ -191,12 +199,13 @@ impl BlockDecoder {
         self.kernel
     }
 
-    /// Fills `plain` from the whole of `payload`.
+    /// Fills `plain` from the whole of `payload`. It may extend `crc`, which is that of `plain`.
     pub(crate) fn decode(
         &mut self,
         kind: BlockKind,
         mut payload: &[u8],
         plain: &mut [u8],
+        crc: &mut RunningCrc,
     ) -> Result<(), Refusal> {
         if kind != BlockKind::Stored {
             self.bytes.reserve(plain.len());
@@ -205,7 +214,7 @@ impl BlockDecoder {
         match kind {
             BlockKind::Stored => plain
                 .copy_from_slice(payload.split_off(..plain.len()).ok_or(Damage::SHORT_PAYLOAD)?),
-            BlockKind::Bytes => bytes.decode(&mut payload, plain)?,
+            BlockKind::Bytes => bytes.decode_block(&mut payload, plain, crc)?,
             BlockKind::Planes => {
                 let (scratch, _) = &mut **workspace.get_or_insert_default();
                 let (planes, count) = planes::read(bytes, scratch, &mut payload, plain.len())?;
@@ -223,7 +232,7 @@ impl BlockDecoder {
                     return Err(Refusal::WrongBook);
                 }
                 let coder = coder.get().ok_or(Refusal::WrongBook)?;
-                (coder.decode)(coder, bytes, &mut payload, plain)?;
+                (coder.decode)(coder, bytes, &mut payload, plain, crc)?;
             }
             BlockKind::Numbers => return self.decode_numbers(payload, plain),
         }
@@ -250,7 +259,7 @@ impl BlockDecoder {
             preamble.interleave(self.kernel, planes, count, plain);
             return check_used_up(payload);
         }
-        self.decode(kind, payload, &mut plain[stepped.clone()])?;
+        self.decode(kind, payload, &mut plain[stepped.clone()], &mut RunningCrc::unused())?;
         preamble.undo(self.kernel, plain, stepped);
         Ok(())
     }

@@ -72,6 +72,7 @@ pub mod manual;
 mod names;
 mod options;
 pub mod raw;
+mod sample;
 mod scratch;
 mod slice;
 #[cfg(feature = "std")]

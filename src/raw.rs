@@ -26,6 +26,7 @@ use core::fmt;
 
 use crate::block::{BlockDecoder, BlockEncoder, BlockKind, Container, MAX_BLOCK_LEN, encode_room};
 use crate::error::{Damage, Error, Refusal};
+use crate::kernel::RunningCrc;
 use crate::options::{DecodeOptions, EncodeOptions};
 use crate::scratch::Scratch;
 
@@ -74,7 +75,11 @@ impl Compressor {
         let room = encode_room(src.len());
         let is_in_place = dst.len() >= room;
         let work = if is_in_place { &mut *dst } else { self.scratch.take(room) };
-        let coded = if src.is_empty() { None } else { self.encoder.encode(src, 0, work) };
+        let coded = if src.is_empty() {
+            None
+        } else {
+            self.encoder.encode(src, 0, work, &mut RunningCrc::unused())
+        };
         let (kind, payload_len) = coded.unwrap_or((BlockKind::Stored, src.len()));
         let payload = dst.get_mut(..payload_len).ok_or_else(too_small)?;
         match coded {
@@ -133,7 +138,7 @@ impl Decompressor {
             return Err(Error::UnknownBlockKind { kind: tag, offset: 0 });
         };
         kind.check_lens(dst.len(), payload.len()).map_err(damaged)?;
-        self.decoder.decode(kind, payload, dst).map_err(|refusal| {
+        self.decoder.decode(kind, payload, dst, &mut RunningCrc::unused()).map_err(|refusal| {
             // Stray bytes of an earlier block may lie there.
             dst.fill(0);
             refusal.at(0)

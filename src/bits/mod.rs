@@ -10,7 +10,6 @@ mod cursor;
 mod cursor_mut;
 mod io;
 mod order;
-pub(crate) mod raw;
 mod reader;
 mod seek;
 mod writer;

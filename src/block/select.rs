@@ -168,7 +168,8 @@ impl Selection<'_> {
 
     /// Single bytes seldom win here, so they are written aside, and leave the best payload whole.
     fn try_bytes_unless_beaten(&mut self) {
-        if self.best_len < pass!(self.kernel, estimate_bytes, bytes_floor(self.plain)) {
+        if self.best_len < pass!(self.kernel, estimate_bytes, bytes_floor(self.kernel, self.plain))
+        {
             return;
         }
         let spare = self.workspace.scratch.take(self.out.len());

@@ -4,12 +4,12 @@ use alloc::boxed::Box;
 use core::fmt;
 
 use super::choose::fit::Fit;
-use super::code::{ByteCode, IDENTITY};
+use super::code::{ByteCode, IDENTITY, ListedLengths};
 use super::pivot::{self, Ranks, Tree};
 use super::table::{self, TWO_ENDS_LIMIT, Tables, Words};
 use super::{ByteDecoder, ByteEncoder};
 use crate::error::Damage;
-use crate::kernel::{Kernel, pass};
+use crate::kernel::{Kernel, RunningCrc, pass};
 use crate::scratch::Derived;
 
 /// Each byte value's length, from 1 to [`MAX_BYTE_CODE_LEN`](super::MAX_BYTE_CODE_LEN), in a complete code.
@@ -48,7 +48,8 @@ impl BookLengths {
 
     /// The book's code, unless it gives every value 8 bits, and so codes no block.
     fn code(&self, kernel: Kernel) -> Option<ByteCode> {
-        (self.length_of != IDENTITY).then(|| ByteCode::new(kernel, &self.length_of))
+        (self.length_of != IDENTITY)
+            .then(|| ByteCode::new(kernel, &ListedLengths::new(kernel, &self.length_of)))
     }
 }
 
@@ -57,9 +58,12 @@ pub(crate) struct BookEncoder {
     length_of: [u8; 256],
     words: Words,
     ranks: Ranks,
-    pub(crate) encode: fn(&Self, &mut ByteEncoder, &[u8], &mut [u8]) -> Option<usize>,
+    pub(crate) encode: Encode,
     pub(crate) suits: fn(&Self, Kernel, &[u8], usize) -> bool,
 }
+
+type Encode =
+    fn(&BookEncoder, &mut ByteEncoder, &[u8], &mut [u8], &mut RunningCrc) -> Option<usize>;
 
 impl BookEncoder {
     fn shared(kernel: Kernel, lengths: &BookLengths) -> Derived<Self> {
@@ -81,12 +85,18 @@ impl BookEncoder {
     /// Writes `data` at the front of `out` and returns the length, unless that is no shorter.
     ///
     /// `out` holds at least `data.len()` and [`ENCODE_SLACK`](super::ENCODE_SLACK) bytes.
-    fn encode(&self, bytes: &mut ByteEncoder, data: &[u8], out: &mut [u8]) -> Option<usize> {
+    fn encode(
+        &self,
+        bytes: &mut ByteEncoder,
+        data: &[u8],
+        out: &mut [u8],
+        crc: &mut RunningCrc,
+    ) -> Option<usize> {
         let (kernel, room) = (bytes.kernel, data.len().checked_sub(1)?);
         if data.len() < TWO_ENDS_LIMIT {
             pass!(kernel, write_two_ends, table::encode_two_ends(&self.words, data, out, room))
         } else {
-            pivot::encode(kernel, &self.ranks, &mut bytes.scratch, data, out, room)
+            pivot::encode(bytes, &self.ranks, (data, 0), crc, out, room)
         }
     }
 
@@ -103,7 +113,13 @@ pub(crate) struct BookDecoder {
     pub(crate) decode: Decode,
 }
 
-type Decode = fn(&BookDecoder, &mut ByteDecoder, &mut &[u8], &mut [u8]) -> Result<(), Damage>;
+type Decode = fn(
+    &BookDecoder,
+    &mut ByteDecoder,
+    &mut &[u8],
+    &mut [u8],
+    &mut RunningCrc,
+) -> Result<(), Damage>;
 
 impl BookDecoder {
     fn shared(kernel: Kernel, lengths: &BookLengths) -> Derived<Self> {
@@ -128,18 +144,17 @@ impl BookDecoder {
         bytes: &mut ByteDecoder,
         src: &mut &[u8],
         out: &mut [u8],
+        crc: &mut RunningCrc,
     ) -> Result<(), Damage> {
-        let len = out.len();
-        if len < TWO_ENDS_LIMIT {
-            let scratch = bytes.scratch.take(2 * (TWO_ENDS_LIMIT + 4));
-            let src = core::mem::take(src);
+        if out.len() < TWO_ENDS_LIMIT {
+            let (scratch, src) = (&mut bytes.scratch, core::mem::take(src));
             pass!(
                 bytes.kernel,
                 read_two_ends,
                 table::decode_two_ends(&self.tables, scratch, src, out)
             )
         } else {
-            pivot::decode(bytes, &self.tables.code, &self.tree, src, out, len)
+            pivot::decode(bytes, &self.tables.code, &self.tree, src, (out, 0), crc)
         }
     }
 }

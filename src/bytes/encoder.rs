@@ -4,12 +4,12 @@ use super::choose::outliers::Outliers;
 use super::choose::shape::segment_lengths;
 use super::choose::split::{CODE_BITS_PER_SYMBOL, Density, SegmentStats, Splitter, find_run};
 use super::choose::weights::Weights;
-use super::code::{ByteCode, IDENTITY};
+use super::code::{ByteCode, IDENTITY, ListedLengths};
 use super::list::{SegmentList, store};
 use super::pivot::{self, Ranks};
 use super::segment::{Layout, SegmentKind};
 use super::{stored_code, table};
-use crate::kernel::{Kernel, pass, rolled};
+use crate::kernel::{Kernel, RunningCrc, pass};
 use crate::scratch::Scratch;
 
 /// The room that [`ByteEncoder::encode`] needs beyond the length of its input.
@@ -31,7 +31,7 @@ const MANY_VALUES: u32 = 128;
 pub(crate) struct ByteEncoder {
     pub(super) kernel: Kernel,
     layout: Layout,
-    /// Holds a segment's tree levels.
+    /// Holds the ranks on their way down a segment's tree.
     pub(super) scratch: Scratch,
 }
 
@@ -55,9 +55,20 @@ impl ByteEncoder {
     }
 
     /// As [`encode`](Self::encode), but gives up unless the result is shorter than `data`.
+    #[inline]
     pub(crate) fn encode_smaller(&mut self, data: &[u8], out: &mut [u8]) -> Option<usize> {
+        self.encode_block(data, out, &mut RunningCrc::unused())
+    }
+
+    /// As [`encode_smaller`](Self::encode_smaller), for the bytes that `crc` is of.
+    pub(crate) fn encode_block(
+        &mut self,
+        data: &[u8],
+        out: &mut [u8],
+        crc: &mut RunningCrc,
+    ) -> Option<usize> {
         self.reserve(data.len());
-        let mut list = SegmentList::new(data, out);
+        let mut list = SegmentList::new(data, out, crc);
         let mut splitter = Splitter::NEW;
         while !list.rest().is_empty() {
             let rest = list.rest();
@@ -136,7 +147,7 @@ impl ByteEncoder {
         weights: &Weights,
         list: &mut SegmentList<'_>,
     ) -> Option<()> {
-        let Self { kernel, layout, ref mut scratch } = *self;
+        let Self { kernel, layout, .. } = *self;
         let data = &list.rest()[..stats.len];
         let (kind, length_of) = if layout == Layout::Table
             || layout == Layout::Auto && data.len() < MIN_AUTO_PIVOT_LEN
@@ -149,14 +160,15 @@ impl ByteEncoder {
             return None;
         }
         let expected = (!stats.is_exact()).then(|| expected_len(stats, &length_of));
-        let code = ByteCode::new(kernel, &length_of);
-        let (out, room) = list.open(kind, data.len());
-        let code_len = stored_code::write(kernel, &code, &length_of, out);
+        let listed = ListedLengths::new(kernel, &length_of);
+        let (code, (block, start)) = (ByteCode::new(kernel, &listed), list.through(data.len()));
+        let (out, room, crc) = list.open(kind, data.len());
+        let code_len = stored_code::write(&code, &listed, out)?;
         let (out, room) = (&mut out[code_len..], room.checked_sub(code_len)?);
         let len = match kind {
             _ if expected >= Some(room) => return None,
             SegmentKind::Table => table::encode(kernel, &code, data, out, room)?,
-            _ => pivot::encode(kernel, &Ranks::new(&code), scratch, data, out, room)?,
+            _ => pivot::encode(self, &Ranks::new(&code), (block, start), crc, out, room)?,
         };
         // A sample that misjudged the size has probably misjudged the code too.
         let is_trusted =
@@ -166,7 +178,7 @@ impl ByteEncoder {
 }
 
 /// Whether the segment's entropy leaves room for a saving, after paying for a code.
-#[inline(never)]
+#[inline(always)]
 fn is_worth_coding(stats: &SegmentStats) -> bool {
     let counts = &stats.counts;
     let counted_bits = stats.entropy_bits + if stats.is_exact() { 0 } else { counts.chance_bits() };
@@ -178,13 +190,10 @@ fn is_worth_coding(stats: &SegmentStats) -> bool {
 
 /// The values that need a code: all those in `data`, the ones that the sample missed included.
 #[inline(always)]
-fn find_present(kernel: Kernel, stats: &mut SegmentStats, data: &[u8]) -> [bool; 256] {
+fn find_present(kernel: Kernel, stats: &SegmentStats, data: &[u8]) -> [bool; 256] {
     let is_exact = stats.is_exact();
-    if !is_exact {
-        stats.top_up(data);
-        if stats.counts.distinct() > MANY_VALUES {
-            return [true; 256];
-        }
+    if !is_exact && stats.counts.distinct() > MANY_VALUES {
+        return [true; 256];
     }
     let mut present = stats.counts.present();
     if !is_exact {
@@ -194,10 +203,10 @@ fn find_present(kernel: Kernel, stats: &mut SegmentStats, data: &[u8]) -> [bool;
 }
 
 /// The bytes that the segment takes, if its values occur in the proportions of its counts.
-#[inline(never)]
+#[inline(always)]
 fn expected_len(stats: &SegmentStats, length_of: &[u8; 256]) -> usize {
-    let counts = &stats.counts.0[..rolled(256)];
-    let bits: u32 = counts.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
+    let bits: u32 =
+        stats.counts.0.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
     (u64::from(bits) * stats.len as u64 / u64::from(stats.total) / 8) as usize
 }
 
@@ -215,7 +224,8 @@ mod tests {
             let stats = splitter.next_segment(Kernel::default(), sampled);
             assert!(stats.len == data.len() && !stats.is_exact());
             let mut out = vec![0; data.len() + ENCODE_SLACK];
-            let mut list = SegmentList::new(&data, &mut out);
+            let mut crc = RunningCrc::unused();
+            let mut list = SegmentList::new(&data, &mut out, &mut crc);
             ByteEncoder::new(Kernel::default(), Layout::Auto)
                 .write_around_outliers(stats, &mut list);
             list.finish().unwrap()

@@ -2,6 +2,7 @@
 
 use super::segment::{SegmentKind, write_header};
 use super::varint;
+use crate::kernel::RunningCrc;
 
 /// Writes a stored segment, or nothing if `data` is empty. Returns its length.
 pub(super) fn store(data: &[u8], is_last: bool, out: &mut [u8]) -> usize {
@@ -20,6 +21,8 @@ pub(super) fn store(data: &[u8], is_last: bool, out: &mut [u8]) -> usize {
 pub(super) struct SegmentList<'a> {
     data: &'a [u8],
     out: &'a mut [u8],
+    /// That of `data`.
+    crc: &'a mut RunningCrc,
     /// The bytes of `out` in use.
     len: usize,
     /// The bytes of `data` that they hold.
@@ -29,8 +32,8 @@ pub(super) struct SegmentList<'a> {
 }
 
 impl<'a> SegmentList<'a> {
-    pub(super) fn new(data: &'a [u8], out: &'a mut [u8]) -> Self {
-        Self { data, out, len: 0, written: 0, next: 0 }
+    pub(super) fn new(data: &'a [u8], out: &'a mut [u8], crc: &'a mut RunningCrc) -> Self {
+        Self { data, out, crc, len: 0, written: 0, next: 0 }
     }
 
     /// The bytes that no segment has been chosen for.
@@ -39,19 +42,30 @@ impl<'a> SegmentList<'a> {
         &self.data[self.next..]
     }
 
+    /// All bytes up to the end of a next segment of `plain_len`, and where it starts in them.
+    #[inline(always)]
+    pub(super) fn through(&self, plain_len: usize) -> (&'a [u8], usize) {
+        (&self.data[..self.next + plain_len], self.next)
+    }
+
     /// Leaves the next `plain_len` bytes to be stored.
     #[inline(always)]
     pub(super) fn push_stored(&mut self, plain_len: usize) {
         self.next += plain_len;
     }
 
-    /// Where the body of a segment of `plain_len` bytes would go, and the most that it may take.
+    /// Where the body of a segment of `plain_len` bytes would go, the most that it may take, and the
+    /// CRC that its coder may extend.
     #[inline(always)]
-    pub(super) fn open(&mut self, kind: SegmentKind, plain_len: usize) -> (&mut [u8], usize) {
+    pub(super) fn open(
+        &mut self,
+        kind: SegmentKind,
+        plain_len: usize,
+    ) -> (&mut [u8], usize, &mut RunningCrc) {
         let (header_at, body_at) = self.positions(kind, plain_len);
         let overhead =
             body_at - header_at + if self.next > self.written { varint::MAX_BYTES } else { 0 };
-        (&mut self.out[body_at..], plain_len.saturating_sub(overhead))
+        (&mut self.out[body_at..], plain_len.saturating_sub(overhead), self.crc)
     }
 
     /// Keeps the segment whose body is in place.
@@ -82,8 +96,8 @@ impl<'a> SegmentList<'a> {
     pub(super) fn push_constant(&mut self, plain_len: usize) {
         let value = self.data[self.next];
         match self.open(SegmentKind::Constant, plain_len) {
-            (_, 0) => self.push_stored(plain_len),
-            (body, _) => {
+            (_, 0, _) => self.push_stored(plain_len),
+            (body, ..) => {
                 body[0] = value;
                 self.close(SegmentKind::Constant, plain_len, 1);
             }

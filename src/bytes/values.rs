@@ -1,18 +1,24 @@
 //! A set of byte values.
 
-use crate::kernel::Kernel;
+use crate::kernel::{Branch, Kernel, PrefetchHint, SymbolList};
 
 /// One bit for each byte value.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Values([u64; 4]);
 
 impl Values {
-    /// The values whose entry in `table` is not 0.
+    /// The values whose entry in `table` is not 0. Those entries move to its front, in order.
     #[inline(always)]
-    pub(super) fn used_in(kernel: Kernel, table: &[u8; 256]) -> Self {
-        let mut masks = [[0; 8]; 4];
-        kernel.compare(table.as_chunks().0, 1, &mut masks);
+    pub(super) fn gather(kernel: Kernel, table: &mut SymbolList) -> Self {
+        let (mut masks, hint) = ([[0; 8]; 4], PrefetchHint::new(table, 0));
+        let branch = Branch { pivot: 1, masks: &mut masks, zeros: None, hint };
+        kernel.partition(&mut table.as_chunks_mut().0[..4], branch);
         Self(masks.map(u64::from_le_bytes))
+    }
+
+    #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        self.0.iter().map(|bits| bits.count_ones() as usize).sum()
     }
 
     /// The values that are in the set while the one before is not, or the reverse.
@@ -32,4 +38,12 @@ impl Values {
             }
         }
     }
+}
+
+/// A list that starts with the entries of `table`.
+#[inline(always)]
+pub(super) fn list_of(table: &[u8; 256]) -> SymbolList {
+    let mut list = [0; _];
+    list[..256].copy_from_slice(table);
+    list
 }

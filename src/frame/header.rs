@@ -8,7 +8,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use crate::block::{BlockKind, MAX_BLOCK_LEN};
 use crate::error::Damage;
-use crate::kernel::Kernel;
+use crate::kernel::RunningCrc;
 
 /// The start of a frame. No UTF-8 text holds the first byte; the last is the format's version.
 pub(crate) const MAGIC: [u8; 4] = [0xF9, b'h', b'f', 1];
@@ -22,10 +22,10 @@ pub(super) const EXTENDED_KIND: u8 = 8;
 
 const CHECKSUM_LEN: usize = 4;
 
-/// The CRC-32 of a block's plain bytes, tied to the block's `position` in its frame.
+/// Starts the CRC-32 of a block's plain bytes, which is tied to the block's `position` in its frame.
 #[inline]
-pub(super) fn checksum(kernel: Kernel, plain: &[u8], position: u64) -> u32 {
-    kernel.crc32((position ^ (position >> 32)) as u32, plain)
+pub(super) fn start_checksum(position: u64) -> RunningCrc {
+    RunningCrc::new((position ^ (position >> 32)) as u32)
 }
 
 /// The fewest bytes that hold `value`.

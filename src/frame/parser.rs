@@ -1,6 +1,6 @@
 //! The state machine that finds the blocks of a stream, and checks all that lies between them.
 
-use super::header::{BlockHeader, EXTENDED_KIND, EndMark, MAGIC, Tag, checksum};
+use super::header::{BlockHeader, EXTENDED_KIND, EndMark, MAGIC, Tag, start_checksum};
 use crate::block::BlockDecoder;
 use crate::error::{Damage, Error};
 use crate::options::DecodeOptions;
@@ -221,9 +221,9 @@ impl Block<'_> {
     /// zeroed, since it may be the caller's own buffer.
     #[inline]
     pub(crate) fn decode(&self, decoder: &mut BlockDecoder, plain: &mut [u8]) -> Result<(), Error> {
-        let offset = self.offset;
-        let error = match decoder.decode(self.header.kind, self.payload, plain) {
-            Ok(()) if checksum(decoder.kernel(), plain, self.position) == self.header.checksum => {
+        let (offset, mut crc) = (self.offset, start_checksum(self.position));
+        let error = match decoder.decode(self.header.kind, self.payload, plain, &mut crc) {
+            Ok(()) if crc.finish(decoder.kernel(), plain) == self.header.checksum => {
                 return Ok(());
             }
             Ok(()) => Error::ChecksumMismatch { offset },

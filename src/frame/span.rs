@@ -5,7 +5,7 @@
 //! the block size: neighbouring blocks that do not compress are joined into one stored block, and
 //! a block is coded only if it saves the headers that it causes.
 
-use super::header::{BlockHeader, EndMark, MAGIC, checksum};
+use super::header::{BlockHeader, EndMark, MAGIC, start_checksum};
 use crate::block::{BlockEncoder, BlockKind, Container, encode_room};
 use crate::kernel::Kernel;
 use crate::options::EncodeOptions;
@@ -65,7 +65,8 @@ impl<'a> Output<'a> {
     #[inline]
     fn store(&mut self, kernel: Kernel, plain: &[u8], position: u64) -> Result<(), Full> {
         if let len @ 1.. = plain.len() {
-            let (kind, checksum) = (BlockKind::Stored, checksum(kernel, plain, position));
+            let (kind, checksum) =
+                (BlockKind::Stored, start_checksum(position).finish(kernel, plain));
             self.claim_block(BlockHeader { kind, plain_len: len, payload_len: len, checksum })?
                 .copy_from_slice(plain);
         }
@@ -159,8 +160,9 @@ impl SpanEncoder {
             let is_in_place = in_place.is_some();
             let work = in_place.unwrap_or_else(|| self.scratch.take(room));
             let block_position = position + start as u64;
+            let mut crc = start_checksum(block_position);
             if let Some((kind, payload_len)) =
-                self.encoder.encode(plain, block_position - origin, work)
+                self.encoder.encode(plain, block_position - origin, work, &mut crc)
                 && payload_len + usize::from(kind.is_extended()) + must_save <= plain.len()
             {
                 if is_in_place && start_for(kind) != payload_start {
@@ -169,7 +171,7 @@ impl SpanEncoder {
                 }
                 self.last_kind = kind;
                 out.store(kernel, waiting, position + written as u64)?;
-                let checksum = checksum(kernel, plain, block_position);
+                let checksum = crc.finish(kernel, plain);
                 let header = BlockHeader { kind, plain_len: plain.len(), payload_len, checksum };
                 let payload = out.claim_block(header)?;
                 if !is_in_place {

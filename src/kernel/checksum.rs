@@ -7,7 +7,45 @@
 
 use crc32fast::Hasher;
 
-use super::rolled;
+use super::Kernel;
+
+/// The CRC-32 of the front of a block. A kernel that can, extends it while it codes the bytes.
+pub(crate) struct RunningCrc {
+    value: u32,
+    /// The bytes that `value` covers.
+    len: usize,
+}
+
+impl RunningCrc {
+    pub(crate) fn new(initial: u32) -> Self {
+        Self { value: initial, len: 0 }
+    }
+
+    /// For bytes that need no checksum. No kernel extends it.
+    pub(crate) fn unused() -> Self {
+        Self { value: 0, len: usize::MAX }
+    }
+
+    /// The CRC of `before`, if the caller is to have `kernel` extend it by the next `len` bytes.
+    #[inline(always)]
+    pub(crate) fn lend(&mut self, kernel: Kernel, before: &[u8], len: usize) -> Option<&mut u32> {
+        // Bytes that are coded a second time are covered already.
+        if !kernel.fuses_crc() || self.len > before.len() {
+            return None;
+        }
+        (self.value, self.len) = (self.finish(kernel, before), before.len() + len);
+        Some(&mut self.value)
+    }
+
+    /// The CRC of all of `block`.
+    #[inline]
+    pub(crate) fn finish(&self, kernel: Kernel, block: &[u8]) -> u32 {
+        match &block[self.len..] {
+            [] => self.value,
+            rest => kernel.crc32(self.value, rest),
+        }
+    }
+}
 
 const IS_WASM: bool = cfg!(target_family = "wasm");
 
@@ -52,7 +90,7 @@ pub(super) fn by_folding(initial: u32, bytes: &[u8]) -> u32 {
     let mut ring = Ring([0; RING_LEN]);
     ring.0[..4].copy_from_slice(&(!initial).to_le_bytes());
     for round in rounds {
-        for part in PARTS[..rolled(PARTS.len())].windows(2) {
+        for part in PARTS.windows(2) {
             let (start, end) = (part[0] * UNIT_LEN, part[1] * UNIT_LEN);
             let (front, after) = ring.0.split_at_mut(end);
             let (before, sums) = front.split_at_mut(start);

@@ -3,9 +3,11 @@
 use core::fmt;
 
 use super::back_ends::{Backend, route};
+use super::lengths::{CodeOrder, LengthCode, SymbolList};
 use super::prefetch::PrefetchHint;
-use super::stride::{Mask, Stride, TripleStride, Zeros};
+use super::stride::{Branch, Sides, Stride, TripleStride};
 use super::{pass, portable};
+use crate::sample::Every;
 
 /// The inner loops for one instruction set. Holding one proves that the CPU can run it.
 ///
@@ -63,21 +65,47 @@ impl Kernel {
         self.0.is_wide()
     }
 
-    /// Whether this is a narrow kernel on a target where nearly every CPU has a wide one. Every
-    /// program carries such a kernel and few run it, so rare blocks take their shortest code there.
-    #[inline(always)]
-    pub(crate) fn is_fallback(self) -> bool {
-        Backend::IS_ANY_WIDE && !self.is_wide()
-    }
-
-    #[inline(always)]
-    pub(super) fn is_portable(self) -> bool {
-        self.0 == Backend::portable
+    /// Whether an operation extends a CRC at less cost than one pass over the whole block does.
+    #[inline]
+    pub(super) fn fuses_crc(self) -> bool {
+        self.0.fuses_crc()
     }
 
     #[inline]
     pub(crate) fn crc32(self, initial: u32, bytes: &[u8]) -> u32 {
         route!(self.0, crc32(initial, bytes))
+    }
+
+    #[inline]
+    pub(crate) fn count<const STEP: usize>(
+        self,
+        data: &[u8],
+        step: Every<STEP>,
+        counts: &mut [u32; 256],
+    ) {
+        route!(self.0, count(data, step, counts));
+    }
+
+    #[inline]
+    pub(crate) fn sort_by_length(
+        self,
+        symbols: &[u8],
+        lengths: &SymbolList,
+        order: &mut CodeOrder,
+    ) {
+        route!(self.0, sort_by_length(symbols, lengths, order));
+    }
+
+    #[inline]
+    pub(crate) fn read_lengths(
+        self,
+        code: &LengthCode,
+        src: &[u8],
+        bit_position: usize,
+        symbols: &[u8],
+        order: &mut CodeOrder,
+    ) -> usize {
+        route!(self.0, read_lengths(code, src, bit_position, symbols, order))
     }
 
     #[inline]
@@ -91,19 +119,20 @@ impl Kernel {
     }
 
     #[inline]
-    pub(crate) fn compare(self, src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
-        route!(self.0, compare(src, pivot, masks))
+    pub(crate) fn partition(self, ranks: &mut [Stride], branch: Branch<'_>) -> usize {
+        route!(self.0, partition(ranks, branch))
     }
 
     #[inline]
-    pub(crate) fn partition(
+    pub(crate) fn partition_root(
         self,
         src: &[Stride],
-        masks: &[Mask],
-        zeros: Option<&mut [u8]>,
-        ones: &mut [u8],
-    ) {
-        route!(self.0, partition(src, masks, zeros, ones));
+        table: &[u8; 256],
+        ones: &mut [Stride],
+        branch: Branch<'_>,
+        crc: Option<&mut u32>,
+    ) -> usize {
+        route!(self.0, partition_root(src, table, ones, branch, crc))
     }
 
     #[inline]
@@ -119,13 +148,12 @@ impl Kernel {
     #[inline]
     pub(crate) fn merge(
         self,
-        masks: &[Mask],
-        zeros: Zeros<'_>,
-        ones: &[u8],
+        sides: Sides<'_>,
         dst: &mut [Stride],
         hint: PrefetchHint,
-    ) {
-        route!(self.0, merge(masks, zeros, ones, dst, hint));
+        crc: Option<&mut u32>,
+    ) -> usize {
+        route!(self.0, merge(sides, dst, hint, crc))
     }
 
     #[inline]

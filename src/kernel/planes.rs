@@ -3,8 +3,8 @@
 //! Plane `i` holds byte `i` of every element, and the planes lie one after another. A ragged last
 //! element makes the first planes one byte longer than the others.
 
+use super::Kernel;
 use super::stride::{STRIDE, Stride};
-use super::{Kernel, rolled};
 
 /// The length of each plane, for `len` bytes of elements that are `width` bytes wide.
 pub(crate) fn plane_lens(len: usize, width: usize) -> impl Iterator<Item = usize> {
@@ -53,8 +53,6 @@ impl Kernel {
         elements: &mut [u8],
     ) {
         let done = match width {
-            _ if self.is_fallback() && self.is_portable() => 0,
-            3 | 16 if self.is_fallback() => 0,
             2 => self.interleave_strides::<2>(planes, first, elements),
             3 => self.interleave_strides::<3>(planes, first, elements),
             4 => self.interleave_strides::<4>(planes, first, elements),
@@ -99,7 +97,7 @@ impl Kernel {
         let lens = plane_lens(planes.len(), WIDTH);
         let dst = elements.as_chunks_mut::<STRIDE>().0.as_chunks_mut::<WIDTH>().0;
         let mut sources: [&[Stride]; WIDTH] = [&[]; WIDTH];
-        for (source, len) in sources[..rolled(WIDTH)].iter_mut().zip(lens) {
+        for (source, len) in sources.iter_mut().zip(lens) {
             let plane = planes.split_off(..len).and_then(|plane| plane.get(first..));
             *source = plane.unwrap_or_default().as_chunks().0;
         }

@@ -63,10 +63,6 @@ impl Kernel {
     /// Undoes [`take_step`](Self::take_step) in place. `elements` holds the seeds, then the results.
     pub(crate) fn undo_step(self, step: Step, elements: &mut [u8]) {
         match step.width {
-            1 if self.is_fallback() => undo_each::<Wrapping<u8>, 1>(step, elements),
-            2 if self.is_fallback() => undo_each::<Wrapping<u16>, 2>(step, elements),
-            4 if self.is_fallback() => undo_each::<Wrapping<u32>, 4>(step, elements),
-            _ if self.is_fallback() => undo_each::<Wrapping<u64>, 8>(step, elements),
             1 => pass!(self, undo_step, undo::<Wrapping<u8>, 1>(step, elements)),
             2 => pass!(self, undo_step, undo::<Wrapping<u16>, 2>(step, elements)),
             4 => pass!(self, undo_step, undo::<Wrapping<u32>, 4>(step, elements)),
@@ -166,22 +162,6 @@ fn undo<N: Number<W>, const W: usize>(step: Step, elements: &mut [u8]) {
             }
             *sum = last;
         }
-    }
-}
-
-/// As [`undo`], one element at a time.
-fn undo_each<N: Number<W>, const W: usize>(step: Step, elements: &mut [u8]) {
-    let (offset, factor) = (N::truncate(step.offset), N::truncate(step.factor));
-    let rotation = u32::from(step.rotation).wrapping_neg();
-    let (seeds, stepped) = elements.as_chunks_mut::<W>().0.split_at_mut(step.order.into());
-    let mut latest = latest::<N, W>(seeds);
-    for element in stepped {
-        let mut value = (N::load(*element).rotate_right(rotation) - offset) * factor;
-        for (order, sum) in (1..).zip(&mut latest) {
-            *sum = *sum + value;
-            value = if order <= step.order { *sum } else { value };
-        }
-        *element = value.bytes();
     }
 }
 

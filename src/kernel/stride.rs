@@ -1,5 +1,7 @@
 //! The unit that the kernels work in.
 
+use super::prefetch::PrefetchHint;
+
 /// Symbols in one step of a kernel.
 pub(crate) const STRIDE: usize = 64;
 
@@ -27,8 +29,24 @@ pub(crate) const PACKED_SLACK: usize = 64;
 /// Bytes of no meaning that each source of a merge starts with.
 pub(crate) const MERGE_LEAD: usize = 16;
 
-/// Bytes that each source of a merge needs after those that it gives to all but the last stride.
-pub(crate) const MERGE_SLACK: usize = 2 * STRIDE;
+/// Where a partition divides its ranks, and where all goes but the ones.
+pub(crate) struct Branch<'a> {
+    /// The least rank of the ones.
+    pub(crate) pivot: u8,
+    /// Takes a bit for each rank.
+    pub(crate) masks: &'a mut [Mask],
+    /// Takes the lower ranks, if they are wanted. It has room for all, which may be overwritten.
+    pub(crate) zeros: Option<&'a mut [u8]>,
+    pub(crate) hint: PrefetchHint,
+}
+
+/// What a merge joins. Each source has [`MERGE_LEAD`] bytes, and then enough to fill the output alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Sides<'a> {
+    pub(crate) masks: &'a [Mask],
+    pub(crate) zeros: Zeros<'a>,
+    pub(crate) ones: &'a [u8],
+}
 
 /// Where a merge takes the symbols for its 0 bits from.
 #[derive(Clone, Copy, Debug)]

@@ -7,6 +7,7 @@ use super::dictionary::DictionaryEncoder;
 use super::tokenizer::{Tokenizer, is_continuation};
 use crate::bytes::choose::histogram::{Histogram, LOG_SHIFT, log2};
 use crate::kernel::{Kernel, pass};
+use crate::sample::Every;
 
 /// A sample is this many parts, spread evenly over the block.
 const PARTS: usize = 64;
@@ -132,7 +133,7 @@ impl<'a> BlockSample<'a> {
 }
 
 /// A length that the byte coder is most unlikely to go under for `block`. It is cheap, and often 0.
-pub(crate) fn bytes_floor(block: &[u8]) -> usize {
+pub(crate) fn bytes_floor(kernel: Kernel, block: &[u8]) -> usize {
     // The byte coder takes long runs out, and changes its code no more often than this.
     const PROBE_STEP: usize = 1 << 10;
     const UNIT_LEN: usize = 16 << 10;
@@ -141,7 +142,7 @@ pub(crate) fn bytes_floor(block: &[u8]) -> usize {
         return 0;
     }
     let floors = block.as_chunks::<UNIT_LEN>().0.iter().map(|unit| {
-        let sample = Histogram::sample(unit, 0);
+        let sample = Histogram::of(kernel, unit, Every::<8>);
         sample.entropy_bits() as usize * (UNIT_LEN / 8) / sample.total() as usize
     });
     floors.sum()

@@ -2,10 +2,8 @@
 //!
 //! The arithmetic is on integers, so that every machine makes the same choices.
 
-use crate::kernel::rolled;
-
-/// A sample takes one byte in this many.
-pub(crate) const SAMPLE_STEP: usize = 8;
+use crate::kernel::Kernel;
+use crate::sample::Every;
 
 /// Fractional bits in a logarithm.
 pub(crate) const LOG_SHIFT: u32 = 12;
@@ -27,51 +25,17 @@ pub(crate) const fn log2(value: u32) -> u32 {
 pub(crate) struct Histogram(pub(crate) [u32; 256]);
 
 impl Histogram {
-    /// Adds every byte.
+    /// Counts the bytes that `step` takes.
     #[inline(always)]
-    pub(crate) fn add_all(&mut self, data: &[u8]) {
-        self.tally::<1>(data, 16);
-        data.as_chunks::<16>().1.iter().for_each(|&byte| self.0[usize::from(byte)] += 1);
-    }
-
-    /// Counts about one byte in [`SAMPLE_STEP`]. Phases below 7 count different bytes.
-    #[inline(always)]
-    pub(crate) fn sample(data: &[u8], phase: usize) -> Self {
+    pub(crate) fn of<const STEP: usize>(kernel: Kernel, data: &[u8], step: Every<STEP>) -> Self {
         let mut counts = Self([0; 256]);
-        counts.add_sample::<SAMPLE_STEP>(data, phase);
+        kernel.count(data, step, &mut counts.0);
         counts
     }
 
-    /// Adds about one byte in `STEP`, from the one at `phase`.
-    ///
-    /// Every sixteenth step is a byte short. So the sample drifts through the columns of a record
-    /// of fixed width, where plain steps would see only some of them.
     #[inline(always)]
-    pub(crate) fn add_sample<const STEP: usize>(&mut self, data: &[u8], phase: usize) {
-        self.tally::<STEP>(data.get(phase..).unwrap_or_default(), 16 * STEP - 1);
-    }
-
-    /// Adds 16 bytes, `STEP` apart, from each whole period of `data`.
-    ///
-    /// Taking four tables in turn keeps a run of one value from making each increment wait for the
-    /// one before.
-    #[inline(always)]
-    fn tally<const STEP: usize>(&mut self, data: &[u8], period_len: usize) {
-        let mut others = [[0; 256]; 3];
-        for period in data.chunks_exact(period_len) {
-            for at in 0..16 {
-                let table = others.get_mut(at % 4).unwrap_or(&mut self.0);
-                table[usize::from(period[at * STEP])] += 1;
-            }
-        }
-        for (at, count) in self.0.iter_mut().enumerate() {
-            *count += others[0][at] + others[1][at] + others[2][at];
-        }
-    }
-
-    #[inline(never)]
     pub(crate) fn add(&mut self, other: &Self) {
-        for (count, other) in self.0[..rolled(256)].iter_mut().zip(&other.0) {
+        for (count, other) in self.0.iter_mut().zip(&other.0) {
             *count += other;
         }
     }
@@ -79,19 +43,19 @@ impl Histogram {
     /// The number of bytes counted.
     #[inline(always)]
     pub(crate) fn total(&self) -> u32 {
-        self.0[..rolled(256)].iter().sum()
+        self.0.iter().sum()
     }
 
     /// Undoes [`add`](Self::add).
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn subtract(&mut self, other: &Self) {
-        for (count, other) in self.0[..rolled(256)].iter_mut().zip(&other.0) {
+        for (count, other) in self.0.iter_mut().zip(&other.0) {
             *count -= other;
         }
     }
 
     /// Whether each value was counted.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn present(&self) -> [bool; 256] {
         self.0.map(|count| count != 0)
     }
@@ -99,7 +63,7 @@ impl Histogram {
     /// The number of values seen.
     #[inline(always)]
     pub(crate) fn distinct(&self) -> u32 {
-        self.0[..rolled(256)].iter().map(|&count| u32::from(count != 0)).sum()
+        self.0.iter().map(|&count| u32::from(count != 0)).sum()
     }
 
     /// The entropy of all the counted bytes together, in bits. They are at most 2^22.
@@ -108,9 +72,7 @@ impl Histogram {
         // Each logarithm is taken in two parts, so that the sums fit 32 bits and eight to a vector.
         const LOW_BITS: u32 = 7;
         let (mut total, mut high, mut low) = (0, 0, 0);
-        // Text leaves the upper half empty.
-        let is_ascii = self.0[128..].iter().fold(0, |any, count| any | count) == 0;
-        for &count in &self.0[..if is_ascii { 128 } else { 256 }] {
+        for &count in &self.0 {
             // The remainder shows the compiler that a signed conversion will do.
             let log = log2(count % (1 << 31));
             total += count;
@@ -145,7 +107,7 @@ mod tests {
     fn a_sample_sees_every_column_of_a_record() {
         for width in [2, 3, 4, 8, 12, 13, 16, 32, 64, 128] {
             let data: alloc::vec::Vec<u8> = (0..16 << 10).map(|at| (at % width) as u8).collect();
-            let sample = Histogram::sample(&data, 0);
+            let sample = Histogram::of(Kernel::default(), &data, Every::<8>);
             let fair = sample.total() / width;
             for &count in &sample.0[..width as usize] {
                 assert!(count.abs_diff(fair) <= fair / 8, "width {width}: {count} for {fair}");

@@ -7,11 +7,11 @@
 
 use super::histogram::{Histogram, LOG_SHIFT, log2};
 use super::weights::Weights;
-use crate::bytes::code::{LENGTHS, MAX_BYTE_CODE_LEN};
+use crate::bytes::code::MAX_BYTE_CODE_LEN;
 use crate::bytes::pivot::CHUNK_LEN;
 use crate::code::canonical;
 use crate::code::lengths::light_lengths;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, LENGTHS};
 
 /// One bit, in the fixed point of every price here.
 const BIT: i64 = 1 << LOG_SHIFT;

@@ -3,7 +3,8 @@
 use core::ops::Range;
 
 use super::histogram::Histogram;
-use crate::kernel::{Kernel, pass, rolled};
+use crate::kernel::{Kernel, pass};
+use crate::sample::Every;
 
 /// The code can change at multiples of this many bytes.
 const SPLIT_STEP: usize = 16 << 10;
@@ -11,15 +12,8 @@ const SPLIT_STEP: usize = 16 << 10;
 /// Fewer bytes than this are counted in full.
 const MIN_SAMPLED_LEN: usize = 12 << 10;
 
-/// A segment of such a length is never joined to another, has no outliers, and is worth coding if its
-/// values fit seven bits. Its entropy is then of no use.
-const UNJUDGED_LENS: Range<usize> = 256..8 << 10;
-
 /// Bytes that have kept their statistics for this long are taken to be steady.
 const MIN_STEADY_LEN: usize = 2 * SPLIT_STEP;
-
-/// Sampling goes on until the count, squared, is this many times the values times the length.
-const SAMPLING_EFFORT: u64 = 3;
 
 /// The shortest run of one value that gets a segment to itself.
 const MIN_RUN_LEN: usize = 2 << 10;
@@ -81,8 +75,7 @@ pub(in crate::bytes) struct SegmentStats {
     pub(in crate::bytes) counts: Histogram,
     /// The sum of `counts`.
     pub(in crate::bytes) total: u32,
-    /// The entropy of `counts`, until [`top_up`](Self::top_up) adds to them. For a short segment that
-    /// is sure to shrink, it is only an upper bound.
+    /// The entropy of `counts`.
     pub(in crate::bytes) entropy_bits: u64,
 }
 
@@ -105,17 +98,12 @@ impl SegmentStats {
             self.len = data.len();
             self.counts = Histogram([0; 256]);
             match density {
-                Density::Exact => self.counts.add_all(data),
-                Density::Eighth => self.counts.add_sample::<8>(data, 0),
-                Density::Sixteenth => self.counts.add_sample::<16>(data, 0),
+                Density::Exact => kernel.count(data, Every::<1>, &mut self.counts.0),
+                Density::Eighth => kernel.count(data, Every::<8>, &mut self.counts.0),
+                Density::Sixteenth => kernel.count(data, Every::<16>, &mut self.counts.0),
             }
             self.total = self.counts.total();
-            self.entropy_bits =
-                if UNJUDGED_LENS.contains(&self.len) && self.counts.distinct() <= 128 {
-                    7 * u64::from(self.total)
-                } else {
-                    self.counts.entropy_bits()
-                };
+            self.entropy_bits = self.counts.entropy_bits();
         });
     }
 
@@ -123,22 +111,6 @@ impl SegmentStats {
     #[inline(always)]
     pub(in crate::bytes) fn is_exact(&self) -> bool {
         self.total as usize == self.len
-    }
-
-    /// Adds further samples of `data`, up to half of it, while they save more than they cost.
-    ///
-    /// A code built on `n` samples wastes bits in proportion to its symbols and its segment's
-    /// length, over `n`, while the time is in proportion to `n`.
-    #[inline(always)]
-    pub(in crate::bytes) fn top_up(&mut self, data: &[u8]) {
-        let waste = u64::from(self.counts.distinct()) * data.len() as u64;
-        for &phase in &[4, 2, 6][..rolled(3)] {
-            if u64::from(self.total).pow(2) >= waste * SAMPLING_EFFORT {
-                break;
-            }
-            self.counts.add_sample::<8>(data, phase);
-            self.total = self.counts.total();
-        }
     }
 
     /// Takes `next` in, unless it is better off under a code of its own.

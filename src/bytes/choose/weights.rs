@@ -1,7 +1,7 @@
 //! The byte values of a segment, in order of weight, and the optimal code for them.
 
 use super::histogram::Histogram;
-use crate::bytes::values::Values;
+use crate::bytes::values::{Values, list_of};
 use crate::code::lengths::light_lengths;
 use crate::kernel::Kernel;
 
@@ -28,7 +28,7 @@ impl Weights {
         counts: &Histogram,
         present: &[bool; 256],
     ) {
-        let values = Values::used_in(kernel, &present.map(u8::from));
+        let values = Values::gather(kernel, &mut list_of(&present.map(u8::from)));
         self.count = sort_by_count(values, counts, &mut self.weights);
         // Among so many values a sample understates the rare ones. Half a count for each mends that
         // (the Krichevsky-Trofimov estimator), and makes the tree shallower too.

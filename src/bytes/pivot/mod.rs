@@ -11,6 +11,6 @@ mod decode;
 mod encode;
 mod tree;
 
-pub(super) use decode::{decode, level_room};
+pub(super) use decode::{decode, decode_room};
 pub(super) use encode::{Ranks, encode, encode_room};
 pub(super) use tree::{CHUNK_LEN, Tree};

@@ -1,6 +1,7 @@
 //! The tree of branches and groups that a code's lengths stand for.
 
-use crate::bytes::code::{ByteCode, LENGTHS};
+use crate::bytes::code::ByteCode;
+use crate::kernel::LENGTHS;
 
 /// Symbols in a chunk. It is fixed by the format.
 pub(in crate::bytes) const CHUNK_LEN: usize = 32 << 10;
@@ -9,21 +10,12 @@ pub(in crate::bytes) const CHUNK_LEN: usize = 32 << 10;
 /// make more than 61 groups, which need 60 branches.
 pub(super) const MAX_NODES: usize = 128;
 
-/// The most nodes at one depth: a group of each width, and branches that lead to all other groups.
-pub(super) const MAX_LEVEL_NODES: usize = 8 + MAX_NODES / 4;
-
 #[derive(Clone, Copy)]
-pub(super) enum Shape {
+pub(super) enum Node {
     /// The node for a 0 bit is at index `zeros`, and the node for a 1 bit follows it.
     Branch { zeros: u8 },
     /// `1 << width` symbols, from index `first` of the symbols in canonical order.
     Group { width: u8, first: u8 },
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Node {
-    pub(super) shape: Shape,
-    pub(super) depth: u8,
 }
 
 /// The nodes in the order of their data: by depth, and at each depth the groups by width and then
@@ -34,7 +26,7 @@ pub(in crate::bytes) struct Tree {
 }
 
 impl Tree {
-    #[inline(never)]
+    #[inline(always)]
     pub(in crate::bytes) fn new(code: &ByteCode) -> Self {
         let counts = code.counts();
         // For each length, where its symbols start; for each depth, a bit for each group's width.
@@ -47,7 +39,7 @@ impl Tree {
             }
         }
 
-        let blank = Node { shape: Shape::Branch { zeros: 0 }, depth: 0 };
+        let blank = Node::Branch { zeros: 0 };
         let mut tree = Self { nodes: [blank; MAX_NODES], node_count: 0 };
         let (mut depth, mut promised) = (0, 1);
         while tree.node_count < promised {
@@ -55,10 +47,10 @@ impl Tree {
             for width in one_bits(widths[depth]) {
                 let first = starts[depth + width] as u8;
                 starts[depth + width] += 1 << width;
-                tree.push(Shape::Group { width: width as u8, first }, depth);
+                tree.push(Node::Group { width: width as u8, first });
             }
             while tree.node_count < level_end {
-                tree.push(Shape::Branch { zeros: promised as u8 }, depth);
+                tree.push(Node::Branch { zeros: promised as u8 });
                 promised += 2;
             }
             depth += 1;
@@ -67,8 +59,8 @@ impl Tree {
     }
 
     #[inline(always)]
-    fn push(&mut self, shape: Shape, depth: usize) {
-        self.nodes[self.node_count] = Node { shape, depth: depth as u8 };
+    fn push(&mut self, node: Node) {
+        self.nodes[self.node_count] = node;
         self.node_count += 1;
     }
 
@@ -80,7 +72,7 @@ impl Tree {
     /// Whether the node at `index` is a group of one symbol. Such a node has no data.
     #[inline(always)]
     pub(super) fn is_lone(&self, index: usize) -> bool {
-        matches!(self.nodes[index].shape, Shape::Group { width: 0, .. })
+        matches!(self.nodes[index], Node::Group { width: 0, .. })
     }
 }
 

@@ -10,7 +10,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::streams::{MAX_WORD_BITS, MIN_LONG_LEN, SIZE_LEN, STREAMS, WORDS_PER_ROUND, part_len};
 use super::triples::{TripleTable, build_triples};
-use crate::bits::raw;
+use crate::bits;
 use crate::bytes::code::ByteCode;
 use crate::error::Damage;
 use crate::kernel::{Kernel, STRIDE, Triple, pass, triple_len};
@@ -41,7 +41,7 @@ struct Cursor<'a> {
 
 /// The scratch memory for segments of up to `len` symbols.
 pub(in crate::bytes) fn decode_room(len: usize) -> usize {
-    if len < MIN_LONG_LEN { 2 * len } else { size_of::<TripleTable>() }
+    if len < MIN_LONG_LEN { 2 * len.max(2) } else { size_of::<TripleTable>() }
 }
 
 /// Fills `out` from the streams at the front of `src`, and moves `src` past them.
@@ -109,7 +109,7 @@ fn decode_short(code: &ByteCode, table: &mut [[u8; 2]], src: &[u8], out: &mut [u
 
     let mut bit_pos = 0;
     for round in out.chunks_mut(WORDS_PER_ROUND) {
-        let mut window = raw::window(src, bit_pos);
+        let mut window = bits::window(src, bit_pos);
         for byte in round {
             let len;
             (*byte, len) = match table[(window >> (64 - width)) as usize] {
@@ -182,7 +182,7 @@ fn look_up<const BMI2: bool>(table: &TripleTable, lanes: &mut [Lane; STREAMS]) {
         for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
             let taken = window.trailing_zeros();
             lane.byte_pos = lane.byte_pos.wrapping_add((taken / 8) as u8);
-            *window = (raw::load(&lane.input, usize::from(lane.byte_pos)) | 1) << (taken % 8);
+            *window = (bits::load(&lane.input, usize::from(lane.byte_pos)) | 1) << (taken % 8);
         }
         for step in 0..WORDS_PER_ROUND {
             for (window, lane) in windows.iter_mut().zip(&mut *lanes) {
@@ -227,7 +227,7 @@ impl Cursor<'_> {
     fn finish(mut self, code: &ByteCode, src: &[u8]) -> u32 {
         for byte in self.out {
             let len;
-            (*byte, len) = code.find(raw::window(src, self.bit_pos as usize));
+            (*byte, len) = code.find(bits::window(src, self.bit_pos as usize));
             self.bit_pos += len as u32;
         }
         self.bit_pos

@@ -3,14 +3,9 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::streams::{SIZE_LEN, WORDS_PER_ROUND, part_len};
-use crate::bits::raw::{Accumulator, WORD_BITS};
+use crate::bits::{BitCursorMut, MsbFirst};
 use crate::bytes::code::ByteCode;
 use crate::kernel::{Kernel, pass};
-
-/// The rounds in a batch, and the most that it may write before the room is checked again.
-const BATCH_ROUNDS: usize = 64;
-const BATCH_ROOM: usize = 512;
-const _: () = assert!(BATCH_ROUNDS * WORD_BITS as usize / 8 + 1 < BATCH_ROOM);
 
 /// For each byte value, its code word at the top and the word's length at the bottom.
 pub(in crate::bytes) type Words = [u64; 256];
@@ -29,7 +24,7 @@ pub(in crate::bytes) fn words(code: &ByteCode) -> Words {
 
 /// Writes `data` at the front of `out` and returns the length, unless that would exceed `room`.
 ///
-/// Every byte of `data` has a code, and `out` holds 520 bytes more than `room`.
+/// Every byte of `data` has a code. Any byte of `out` may be overwritten.
 pub(in crate::bytes) fn encode(
     kernel: Kernel,
     code: &ByteCode,
@@ -61,40 +56,27 @@ pub(super) fn write_stream<const ROUND: usize>(
     words: &Words,
     part: &[u8],
     out: &mut [u8],
-    mut pos: usize,
+    pos: usize,
     room: usize,
 ) -> Option<usize> {
-    let mut pending = Accumulator::default();
-    for batch in part.chunks(BATCH_ROUNDS * ROUND) {
-        let out = out.get_mut(pos..)?.first_chunk_mut::<{ BATCH_ROOM + 8 }>()?;
-        let mut len = 0;
-        let (rounds, rest) = batch.as_chunks::<ROUND>();
-        for round in rounds {
-            put_round(words, round, &mut pending);
-            // This changes nothing, but it proves the flush to be in bounds.
-            len %= BATCH_ROOM;
-            pending.flush(out, &mut len);
-        }
-        if !rest.is_empty() {
-            put_round(words, rest, &mut pending);
-            pending.flush(out, &mut len);
-        }
-        pos += len;
-        if pos > room {
-            return None;
-        }
+    let mut cursor = BitCursorMut::at(out, 8 * pos as u64);
+    let (rounds, rest) = part.as_chunks::<ROUND>();
+    for round in rounds {
+        put_round(words, round, &mut cursor);
+        cursor.flush();
     }
-    Some(pos + usize::from(pending.pending() > 0)).filter(|&end| end <= room)
+    put_round(words, rest, &mut cursor);
+    cursor.finish().ok().filter(|&end| end <= room)
 }
 
-/// Joins the words apart from the accumulator, which lets one round overlap the next.
+/// Joins the words apart from the cursor, which lets one round overlap the next.
 #[inline(always)]
-fn put_round(words: &Words, symbols: &[u8], pending: &mut Accumulator) {
+fn put_round(words: &Words, symbols: &[u8], cursor: &mut BitCursorMut<'_, MsbFirst>) {
     // The lengths litter the low four bits, which the words never reach.
     let (mut bits, mut len) = (0_u64, 0_u32);
     for word in symbols.iter().rev().map(|&symbol| words[usize::from(symbol)]) {
         bits = bits.wrapping_shr(word as u32) | word;
         len += word as u32;
     }
-    pending.put(bits >> (64 - len), len);
+    cursor.put(bits & !0xF, len);
 }

@@ -1,6 +1,6 @@
 //! The constants of the table layout. All are fixed by the format.
 
-use crate::bits::raw::WORD_BITS;
+use crate::bits::WORD_BITS;
 
 /// The longest code word, in bits.
 pub(in crate::bytes) const MAX_WORD_BITS: u8 = 11;

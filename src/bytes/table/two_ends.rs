@@ -5,16 +5,17 @@
 use super::encode::{Words, write_stream};
 use super::streams::WORDS_PER_ROUND;
 use super::triples::{TripleTable, triple_at};
-use crate::bits::raw;
+use crate::bits;
 use crate::bytes::code::{ByteCode, MAX_BYTE_CODE_LEN};
 use crate::error::Damage;
 use crate::kernel::triple_len;
+use crate::scratch::Scratch;
 
 /// Blocks under a book have this form if they are shorter than this. It is fixed by the format.
 pub(in crate::bytes) const TWO_ENDS_LIMIT: usize = 1024;
 
 /// The words of any length that fit one machine word.
-const LONG_WORDS_PER_ROUND: usize = (raw::WORD_BITS / MAX_BYTE_CODE_LEN as u32) as usize;
+const LONG_WORDS_PER_ROUND: usize = (bits::WORD_BITS / MAX_BYTE_CODE_LEN as u32) as usize;
 
 /// Holds half of a block and what the last round adds, with no need to check an index.
 type Half = [u8; TWO_ENDS_LIMIT + 4];
@@ -45,12 +46,12 @@ pub(in crate::bytes) struct Tables {
 #[inline(always)]
 pub(in crate::bytes) fn decode_two_ends(
     tables: &Tables,
-    scratch: &mut [u8],
+    scratch: &mut Scratch,
     src: &[u8],
     out: &mut [u8],
 ) -> Result<(), Damage> {
-    let [first, second, ..] = scratch.as_chunks_mut().0 else {
-        unreachable!("the scratch memory for no bytes at all is longer")
+    let [first, second] = scratch.take(2 * size_of::<Half>()).as_chunks_mut().0 else {
+        unreachable!("it took two halves")
     };
     let (front_out, back_out) = out.split_at_mut(out.len().div_ceil(2));
     let mut front = Stream::<false> { src, bit_pos: 0, symbols: first, len: 0 };
@@ -77,7 +78,7 @@ impl<const IS_BACKWARD: bool> Stream<'_, IS_BACKWARD> {
     #[inline(always)]
     fn window(&self) -> u64 {
         if !IS_BACKWARD {
-            return raw::window(self.src, self.bit_pos);
+            return bits::window(self.src, self.bit_pos);
         }
         let rest = &self.src[..self.src.len().saturating_sub(self.bit_pos / 8)];
         let word = match rest.last_chunk() {

@@ -15,8 +15,6 @@ macro_rules! back_ends {
         impl Backend {
             pub(super) const FASTEST_FIRST: &[Self] = &[$(Self::$module),+];
 
-            pub(super) const IS_ANY_WIDE: bool = $($is_wide)||+;
-
             /// Whether the CPU has every feature that the back end's functions enable.
             pub(super) fn is_supported(self) -> bool {
                 match self { $(Self::$module => $module::is_supported()),+ }
@@ -29,6 +27,11 @@ macro_rules! back_ends {
             #[inline]
             pub(super) fn is_wide(self) -> bool {
                 match self { $(Self::$module => $is_wide),+ }
+            }
+
+            #[inline]
+            pub(super) fn fuses_crc(self) -> bool {
+                match self { $(Self::$module => $module::FUSES_CRC),+ }
             }
         }
 

@@ -17,7 +17,7 @@ const fn place(mask: usize, at: usize) -> (u8, bool) {
 /// The two parts of a control that sorts 16 bytes by their mask: those with a 1 bit from the front,
 /// and those with a 0 bit from the back. Reversing the result brings the other side to the front.
 #[repr(align(64))]
-pub(super) struct Sides {
+pub(super) struct SortControls {
     /// For each first mask byte, 16 bytes: its positions at the two ends, and 8 zeros between them.
     pub(super) ends: [u8; 256 * 16],
     /// For each second mask byte, 8 zeros and then its positions. Read as many bytes early as the
@@ -25,8 +25,8 @@ pub(super) struct Sides {
     pub(super) middles: [u8; 256 * 16 + 8],
 }
 
-pub(super) static SIDES: Sides = {
-    let mut sides = Sides { ends: [0; _], middles: [0; _] };
+pub(super) static SIDES: SortControls = {
+    let mut sides = SortControls { ends: [0; _], middles: [0; _] };
     let mut entry = 0;
     while entry < 256 * 8 {
         let (mask, at) = (entry / 8, entry % 8);

@@ -54,7 +54,8 @@ unsafe impl Vector for Sse4 {
         fn at_least(stride: &Stride, pivot: u8) -> u64 {
             let mut mask = 0;
             for (quarter, Self(bytes)) in Self::load_each::<4>(stride).into_iter().enumerate() {
-                let is_one = _mm_cmpeq_epi8(_mm_max_epu8(bytes, Self::repeat(pivot).0), bytes);
+                // The mean with 255 - `pivot`, rounded up, has its top bit set from `pivot` on.
+                let is_one = _mm_avg_epu8(bytes, Self::repeat(!pivot).0);
                 mask |= u64::from(_mm_movemask_epi8(is_one) as u16) << (16 * quarter);
             }
             mask

@@ -1,6 +1,7 @@
 //! One suite for every back end: each operation against a naive version, with every buffer as short
 //! as its contract allows and set against an unmapped page.
 
+mod codes;
 #[allow(unsafe_code)]
 #[cfg_attr(not(unix), path = "unfenced.rs")]
 mod fenced;
@@ -10,7 +11,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::prefetch::PrefetchHint;
-use super::stride::{MERGE_LEAD, MERGE_SLACK, STRIDE, TripleStride, Zeros, packed_room};
+use super::stride::{Branch, MERGE_LEAD, STRIDE, Sides, TripleStride, Zeros, packed_room};
 use super::{Kernel, plane_lens};
 use fenced::Fenced;
 
@@ -32,7 +33,7 @@ impl Fenced {
 }
 
 /// An address that would fault if it were read.
-const NOWHERE: PrefetchHint = PrefetchHint(Some(core::ptr::null()));
+const NOWHERE: PrefetchHint = PrefetchHint(core::ptr::null());
 
 /// Pivots that send none, few, half, most and nearly all random bytes to the zeros.
 const PIVOTS: [u8; 6] = [0, 9, 127, 128, 250, 255];
@@ -86,12 +87,6 @@ fn naive_masks(src: &[u8], pivot: u8) -> Vec<u8> {
 /// The bytes that go to the ones, and to the zeros.
 fn sides(src: &[u8], pivot: u8) -> (Vec<u8>, Vec<u8>) {
     src.iter().partition(|&&byte| byte >= pivot)
-}
-
-/// The lengths of the [`sides`] of all but the last stride.
-fn before_last(src: &[u8], pivot: u8) -> [usize; 2] {
-    let (ones, zeros) = sides(&src[..src.len().saturating_sub(STRIDE)], pivot);
-    [ones.len(), zeros.len()]
 }
 
 #[test]
@@ -163,21 +158,34 @@ fn translate_looks_each_byte_up() {
 
 #[test]
 fn partition_keeps_the_order_on_both_sides() {
+    let table: [u8; 256] = noise(256, 3).try_into().unwrap();
     for_each_case(|kernel, edge, src| {
-        for (pivot, keeps_zeros) in
-            PIVOTS.into_iter().flat_map(|pivot| [(pivot, true), (pivot, false)])
+        let ranks: Vec<u8> = src.iter().map(|&byte| table[usize::from(byte)]).collect();
+        // Each bit of a way turns on one thing: the zeros, the root's form, and the CRC.
+        for (pivot, way) in
+            PIVOTS.into_iter().flat_map(|pivot| [0, 1, 2, 3, 6, 7].map(|way| (pivot, way)))
         {
             let mut masks = Fenced::zeroed(src.len() / 8, edge);
-            let taken = kernel.compare(src.as_chunks().0, pivot, masks.as_chunks_mut().0);
-            let (high, low) = sides(src, pivot);
-            assert_eq!((&*masks, taken), (&*naive_masks(src, pivot), high.len()), "{kernel}");
-
-            let [mut ones, mut zeros] =
-                before_last(src, pivot).map(|len| Fenced::zeroed(len + STRIDE, edge));
-            let kept = keeps_zeros.then_some(&mut *zeros);
-            kernel.partition(src.as_chunks().0, masks.as_chunks().0, kept, &mut ones);
-            assert!(ones.starts_with(&high), "{kernel}");
-            assert!(!keeps_zeros || zeros.starts_with(&low), "{kernel}");
+            let [mut ones, mut zeros] = [(); 2].map(|()| Fenced::zeroed(src.len(), edge));
+            let kept = (way & 1 != 0).then_some(&mut *zeros);
+            let branch =
+                Branch { pivot, masks: masks.as_chunks_mut().0, zeros: kept, hint: NOWHERE };
+            let mut crc = (way & 4 != 0).then_some(77);
+            let taken = if way & 2 != 0 {
+                let (src, ones) = (src.as_chunks().0, ones.as_chunks_mut().0);
+                kernel.partition_root(src, &table, ones, branch, crc.as_mut())
+            } else {
+                ones.copy_from_slice(&ranks);
+                kernel.partition(ones.as_chunks_mut().0, branch)
+            };
+            let (high, low) = sides(&ranks, pivot);
+            assert_eq!(
+                (&*masks, &ones[..taken]),
+                (&*naive_masks(&ranks, pivot), &*high),
+                "{kernel}"
+            );
+            assert!(way & 1 == 0 || zeros.starts_with(&low), "{kernel}");
+            assert!(crc.is_none_or(|crc| crc == naive_crc32(77, src)), "{kernel}");
         }
     });
 }
@@ -185,26 +193,25 @@ fn partition_keeps_the_order_on_both_sides() {
 #[test]
 fn merge_undoes_partition() {
     for_each_case(|kernel, edge, src| {
-        for pivot in PIVOTS {
+        for (pivot, crc) in PIVOTS.into_iter().flat_map(|pivot| [(pivot, None), (pivot, Some(77))])
+        {
             let masks = Fenced::copy_of(&naive_masks(src, pivot), edge);
-            let source = |mut side: Vec<u8>, len: usize| {
-                side.resize(len + MERGE_SLACK, 0xEE);
+            let source = |mut side: Vec<u8>| {
+                side.resize(src.len(), 0xEE);
                 Fenced::copy_of(&[&[0xDD; MERGE_LEAD], &side[..]].concat(), edge)
             };
-            let ((high, low), lens) = (sides(src, pivot), before_last(src, pivot));
-            let (ones, zeros) = (source(high, lens[0]), source(low, lens[1]));
-            let (masks, mut dst) = (masks.as_chunks().0, Fenced::zeroed(src.len(), edge));
-            kernel.merge(masks, Zeros::Bytes(&zeros), &ones, dst.as_chunks_mut().0, NOWHERE);
-            assert_eq!(*dst, *src, "{kernel}");
-            kernel.merge(
-                masks,
-                Zeros::Constant(3),
-                &ones,
-                dst.as_chunks_mut().0,
-                PrefetchHint(None),
-            );
-            let expected = src.iter().map(|&byte| if byte >= pivot { byte } else { 3 });
-            assert!(dst.iter().copied().eq(expected), "{kernel}");
+            let (high, low) = sides(src, pivot);
+            let (count, ones, zeros) = (high.len(), source(high), source(low));
+            let constant: Vec<u8> =
+                src.iter().map(|&byte| if byte >= pivot { byte } else { 3 }).collect();
+            for (zeros, expected) in [(Zeros::Bytes(&zeros), src), (Zeros::Constant(3), &constant)]
+            {
+                let sides = Sides { masks: masks.as_chunks().0, zeros, ones: &ones };
+                let (mut dst, mut crc) = (Fenced::zeroed(src.len(), edge), crc);
+                let taken = kernel.merge(sides, dst.as_chunks_mut().0, NOWHERE, crc.as_mut());
+                assert_eq!((&*dst, taken), (expected, count), "{kernel}");
+                assert!(crc.is_none_or(|crc| crc == naive_crc32(77, expected)), "{kernel}");
+            }
         }
     });
 }

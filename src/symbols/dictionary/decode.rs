@@ -2,7 +2,7 @@
 
 use super::groups::{MAX_GROUPS, Ranking};
 use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
-use crate::bits::raw::window;
+use crate::bits::window;
 use crate::bytes::{ByteDecoder, varint};
 use crate::error::Damage;
 use crate::kernel::{Kernel, pass};
@@ -84,7 +84,7 @@ impl DictionaryDecoder {
         let numbers = scratch.take(symbols);
         bytes.decode(src, numbers)?;
         let dictionary = self.read_dictionary(bytes, src, entries, plain)?;
-        let is_tuples = |width: &usize| width * symbols == plain.len() && !kernel.is_fallback();
+        let is_tuples = |width: &usize| width * symbols == plain.len();
         let bits = match dictionary.width.filter(is_tuples) {
             Some(2) => {
                 pass!(kernel, expand_tuples, dictionary.expand_tuples::<2>(numbers, src, plain))

@@ -4,7 +4,7 @@ use core::iter::once;
 
 use super::groups::{self, MAX_GROUPS, Ranking};
 use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
-use crate::bits::raw::Accumulator;
+use crate::bits::{BitCursorMut, MsbFirst};
 use crate::bytes::{ByteEncoder, ENCODE_SLACK, varint};
 use crate::kernel::{Kernel, pass};
 use crate::scratch::Scratch;
@@ -117,14 +117,15 @@ fn sort<'a>(
 
 #[inline(always)]
 fn write_indices(ids: &[Id], labels: &[Label], out: &mut [u8]) {
-    let (mut bits, mut len) = (Accumulator::default(), 0);
+    let mut cursor = BitCursorMut::<MsbFirst>::new(out);
     let (batches, rest) = ids.as_chunks::<INDICES_PER_WORD>();
     let mut write = |ids: &[Id]| {
         for &id in ids {
             let label = labels[usize::from(id)];
-            bits.put(label.index.into(), label.index_size.into());
+            let size = u32::from(label.index_size);
+            cursor.put(u64::from(label.index).rotate_right(size), size);
         }
-        bits.flush(out, &mut len);
+        cursor.flush();
     };
     for batch in batches {
         write(batch);

@@ -19,8 +19,7 @@ pub(crate) use encode::DictionaryEncoder;
 const MAX_ENTRIES: usize = 1 << groups::MAX_INDEX_SIZE;
 
 /// The indices that fit in one word of bits.
-const INDICES_PER_WORD: usize =
-    crate::bits::raw::WORD_BITS as usize / groups::MAX_INDEX_SIZE as usize;
+const INDICES_PER_WORD: usize = crate::bits::WORD_BITS as usize / groups::MAX_INDEX_SIZE as usize;
 
 /// The lists that have a byte for each entry: shared lengths, steps, tail lengths and index sizes.
 const COLUMNS: usize = 4;

@@ -8,7 +8,7 @@ use crate::kernel::back_ends::shuffles::{SPREAD, TRIPLES};
 use crate::kernel::portable;
 use crate::kernel::prefetch::PrefetchHint;
 use crate::kernel::stride::{
-    MERGE_LEAD, MERGE_SLACK, Mask, STRIDE, Stride, TripleStride, Zeros, first, packed_room,
+    MERGE_LEAD, Mask, STRIDE, Sides, Stride, TripleStride, Zeros, first, packed_room,
 };
 
 #[target_feature(enable = "avx2,popcnt")]
@@ -18,42 +18,51 @@ pub(in crate::kernel) fn count_ones(bytes: &[u8]) -> usize {
 
 #[target_feature(enable = "avx2,popcnt")]
 pub(in crate::kernel) fn merge(
-    masks: &[Mask],
-    zeros: Zeros<'_>,
-    ones: &[u8],
+    Sides { masks, zeros, ones }: Sides<'_>,
     dst: &mut [Stride],
     hint: PrefetchHint,
-) {
-    match zeros {
-        Zeros::Constant(byte) => merge_sides::<false>(masks, &[], byte, ones, dst, hint),
+    crc: Option<&mut u32>,
+) -> usize {
+    let taken = match zeros {
+        Zeros::Constant(byte) => merge_sides::<false>(masks, ones, byte, ones, dst, hint),
         Zeros::Bytes(zeros) => merge_sides::<true>(masks, zeros, 0, ones, dst, hint),
-    }
+    };
+    portable::extend_crc(crc, dst);
+    taken
 }
 
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 fn merge_sides<const HAS_ZEROS: bool>(
     masks: &[Mask],
-    mut zeros: &[u8],
+    zeros: &[u8],
     constant: u8,
-    mut ones: &[u8],
+    ones: &[u8],
     dst: &mut [Stride],
     hint: PrefetchHint,
-) {
+) -> usize {
+    let start = |side: &[u8]| side[..MERGE_LEAD + size_of_val(dst)].as_ptr();
+    let (mut zeros, first_one) = (start(zeros), start(ones));
+    let mut ones = first_one;
     let (masks, last_mask) = masks[..dst.len()].as_flattened().as_chunks();
     let (pairs, last) = dst.as_flattened_mut().as_chunks_mut::<{ 2 * STRIDE }>();
     // Loading the masks a second time is faster than taking them out of a register.
     for (index, ((masks, bits), dst)) in masks.iter().zip(black_box(masks)).zip(pairs).enumerate() {
         prefetch(hint, 2 * index);
-        let count = merge_pair::<HAS_ZEROS, _>(load_twice(masks), bits, zeros, constant, ones, dst);
-        ones = &ones[count..];
-        zeros = if HAS_ZEROS { &zeros[2 * STRIDE - count..] } else { zeros };
+        // SAFETY: each side has given at most the bytes before `dst`, and has enough for all.
+        let count = unsafe {
+            merge_pair::<HAS_ZEROS, _>(load_twice(masks), bits, zeros, constant, ones, dst)
+        };
+        (zeros, ones) = (zeros.wrapping_add(2 * STRIDE - count), ones.wrapping_add(count));
     }
+    let mut taken = ones.addr() - first_one.addr();
     if let (Some(&mask), Some(dst)) = (last_mask.first_chunk(), last.first_chunk_mut::<STRIDE>()) {
         let word = u64::from_le_bytes(mask);
         let (masks, bits) = (_mm256_set1_epi64x(word as i64), u128::from(word).to_le_bytes());
-        merge_pair::<HAS_ZEROS, _>(masks, &bits, zeros, constant, ones, dst);
+        // SAFETY: as above.
+        taken += unsafe { merge_pair::<HAS_ZEROS, _>(masks, &bits, zeros, constant, ones, dst) };
     }
+    taken
 }
 
 /// Merges up to two strides, and returns how many of the ones that took.
@@ -61,29 +70,34 @@ fn merge_sides<const HAS_ZEROS: bool>(
 /// 32 bytes come from one load of each source. A shuffle stays within each half of a register, so
 /// the load is centred on the first byte that the second half takes: those of the first half then
 /// end where that half ends. This is what [`MERGE_LEAD`] is for.
+///
+/// # Safety
+///
+/// Each source has `MERGE_LEAD + LEN` bytes.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn merge_pair<const HAS_ZEROS: bool, const LEN: usize>(
+unsafe fn merge_pair<const HAS_ZEROS: bool, const LEN: usize>(
     masks: __m256i,
     bits: &[u8; 16],
-    zeros: &[u8],
+    zeros: *const u8,
     constant: u8,
-    ones: &[u8],
+    ones: *const u8,
     dst: &mut [u8; LEN],
 ) -> usize {
-    const REACH: usize = MERGE_LEAD + MERGE_SLACK;
     // A byte's index among the ones and its index among the zeros have a fixed sum.
     let sums = load(&core::array::from_fn(|at| 0x80 | at as u8 ^ 16));
     let in_two = |at: usize| u16::from_le_bytes(*first(&bits[at..])).count_ones() as usize;
     let in_four = |at: usize| u32::from_le_bytes(*first(&bits[at..])).count_ones() as usize;
-    let (ones, zeros) = (first::<REACH>(ones), if HAS_ZEROS { first(zeros) } else { &[0; REACH] });
+    // SAFETY: `at` counts some of the bytes before the middle of a half, so it is at most
+    // `LEN - 16`, and the load ends within the source.
+    let from = |side: *const u8, at: usize| unsafe { _mm256_loadu_si256(side.add(at).cast()) };
     let (controls, mut centre) = (merge_controls(masks), 0);
     for (half, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
         centre += if half == 0 { in_two(0) } else { in_four(4 * half - 2) };
         let control = controls[half];
-        let placed = _mm256_shuffle_epi8(load(first(&ones[centre..])), control);
+        let placed = _mm256_shuffle_epi8(from(ones, centre), control);
         let merged = if HAS_ZEROS {
-            let next = load(first(&zeros[32 * half + 16 - centre..]));
+            let next = from(zeros, 32 * half + 16 - centre);
             _mm256_or_si256(placed, _mm256_shuffle_epi8(next, _mm256_sub_epi8(sums, control)))
         } else {
             _mm256_blendv_epi8(placed, _mm256_set1_epi8(constant as i8), control)

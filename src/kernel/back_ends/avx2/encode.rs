@@ -1,19 +1,12 @@
-//! The operations of encoding: ranking, partitioning and packing.
+//! The operations of encoding that come before and after the partitions.
 
 use core::arch::x86_64::*;
 use core::hint::black_box;
 
-use super::{Rows, load, load_half, load_twice, store, store_half, swap_middle_quarters};
-use crate::kernel::back_ends::shuffles::{JOIN, SIDES};
+use super::{load, load_twice, store, swap_middle_quarters, top_bits};
+use crate::kernel::back_ends::shuffles::JOIN;
 use crate::kernel::portable;
-use crate::kernel::stride::{Mask, STRIDE, Stride, first, first_mut, packed_room};
-
-/// The top bit of each byte.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn top_bits(bytes: __m256i) -> u32 {
-    _mm256_movemask_epi8(bytes) as u32
-}
+use crate::kernel::stride::{STRIDE, Stride, packed_room};
 
 #[target_feature(enable = "avx2,bmi1")]
 pub(in crate::kernel) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
@@ -57,135 +50,6 @@ pub(in crate::kernel) fn mark_present(data: &[u8], present: &mut [bool; 256]) {
         }
     }
     portable::mark_present(rest, present);
-}
-
-#[target_feature(enable = "avx2")]
-pub(in crate::kernel) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
-    // Rows of zeros need no look-up. Digits and DNA use at most two rows, and ASCII the low half.
-    let is_used = |row: &[u8; 16]| *row != [0; 16];
-    let lowest = table.as_chunks().0[..14].iter().position(is_used).unwrap_or(14);
-    let last = table.as_chunks().0.iter().rposition(is_used).unwrap_or(0);
-    if last < lowest + 2 {
-        let rows = Rows::<2>::new(&table[16 * lowest..]);
-        let (base, margin) = (_mm256_set1_epi8((16 * lowest) as i8), _mm256_set1_epi8(0x60));
-        return map_halves(src, dst, |bytes| {
-            // The margin makes every index past the rows negative.
-            let raised = _mm256_adds_epu8(_mm256_sub_epi8(bytes, base), margin);
-            rows.look_up(_mm256_subs_epi8(raised, margin))
-        });
-    }
-    let low = Rows::<8>::new(&table[..128]);
-    if last < 8 {
-        return map_halves(src, dst, |bytes| low.look_up(bytes));
-    }
-    // A book has entries for all values, yet much text starts with ASCII and stays so.
-    let is_ascii = |stride: &&Stride| {
-        top_bits(_mm256_or_si256(load(first(*stride)), load(first(&stride[32..])))) == 0
-    };
-    let ascii = src.iter().take(dst.len()).take_while(is_ascii).count();
-    map_halves(&src[..ascii], dst, |bytes| low.look_up(bytes));
-    translate_any(&src[ascii..], &low, &Rows::new(&table[128..]), &mut dst[ascii..]);
-}
-
-/// Looks up in both halves of a table, which share their indices.
-#[inline(never)]
-#[target_feature(enable = "avx2")]
-fn translate_any(src: &[Stride], low: &Rows<8>, high: &Rows<8>, dst: &mut [Stride]) {
-    for (src, dst) in src.iter().zip(dst) {
-        let bytes = [load(first(src)), load(first(&src[32..]))];
-        let mut indices =
-            [0, 1].map(|half| _mm256_and_si256(bytes[half], _mm256_set1_epi8(i8::MAX)));
-        let mut entries = [[_mm256_setzero_si256(); 2]; 2];
-        for (&low_row, &high_row) in low.rows.iter().zip(&high.rows) {
-            for (indices, [in_low, in_high]) in indices.iter_mut().zip(&mut entries) {
-                *in_low = _mm256_xor_si256(*in_low, _mm256_shuffle_epi8(low_row, *indices));
-                *in_high = _mm256_xor_si256(*in_high, _mm256_shuffle_epi8(high_row, *indices));
-                *indices = _mm256_sub_epi8(*indices, low.step);
-            }
-        }
-        for (half, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
-            store(dst, _mm256_blendv_epi8(entries[half][0], entries[half][1], bytes[half]));
-        }
-    }
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-fn map_halves(src: &[Stride], dst: &mut [Stride], map: impl Fn(__m256i) -> __m256i) {
-    let halves = dst.as_flattened_mut().as_chunks_mut().0;
-    for (src, dst) in src.as_flattened().as_chunks().0.iter().zip(halves) {
-        store(dst, map(load(src)));
-    }
-}
-
-#[target_feature(enable = "avx2,popcnt")]
-pub(in crate::kernel) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
-    let (pivot, mut count) = (_mm256_set1_epi8(pivot as i8), 0);
-    for (stride, mask) in src.iter().zip(masks) {
-        for (bytes, mask) in stride.as_chunks().0.iter().zip(mask.as_chunks_mut().0) {
-            let bytes = load(bytes);
-            let bits = top_bits(_mm256_cmpeq_epi8(_mm256_max_epu8(bytes, pivot), bytes));
-            *mask = bits.to_le_bytes();
-            count += bits.count_ones() as usize;
-        }
-    }
-    count
-}
-
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(in crate::kernel) fn partition(
-    src: &[Stride],
-    masks: &[Mask],
-    zeros: Option<&mut [u8]>,
-    ones: &mut [u8],
-) {
-    match zeros {
-        Some(zeros) => partition_sides::<true>(src, masks, zeros, ones),
-        None => partition_sides::<false>(src, masks, &mut [], ones),
-    }
-}
-
-/// One shuffle sorts 16 bytes, with the ones from the front and the zeros from the back.
-///
-/// The stores set the pace. They go faster if each side's are together, and if their addresses
-/// are known early, which is why each mask is loaded a stride ahead.
-#[inline]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn partition_sides<const HAS_ZEROS: bool>(
-    src: &[Stride],
-    masks: &[Mask],
-    mut zeros: &mut [u8],
-    mut ones: &mut [u8],
-) {
-    let reverse = load_half(&core::array::from_fn(|at| 15 - at as u8));
-    let masks = &masks[..src.len()];
-    let Some(mut next) = masks.first().copied().map(u64::from_le_bytes) else { return };
-    for (index, stride) in src.iter().enumerate() {
-        let ahead = masks[(index + 1).min(masks.len() - 1)];
-        let bits = core::mem::replace(&mut next, u64::from_le_bytes(ahead));
-        let (mut sorted, mut before) = ([reverse; 4], [0; 5]);
-        for (quarter, bytes) in stride.as_chunks().0.iter().enumerate() {
-            let entry = |byte: usize| 16 * usize::from((bits >> (16 * quarter + 8 * byte)) as u8);
-            let first_ones = entry(0).count_ones() as usize;
-            before[quarter + 1] = before[quarter] + first_ones + entry(1).count_ones() as usize;
-            let ends = load_half(first(&SIDES.ends[entry(0)..]));
-            let middle = load_half(first(&SIDES.middles[entry(1) + 8 - first_ones..]));
-            sorted[quarter] = _mm_shuffle_epi8(load_half(bytes), _mm_or_si128(ends, middle));
-        }
-        let room = first_mut::<STRIDE>(ones);
-        for quarter in 0..4 {
-            store_half(first_mut(&mut room[before[quarter]..]), sorted[quarter]);
-        }
-        ones = &mut ones[before[4]..];
-        if HAS_ZEROS {
-            let room = first_mut::<STRIDE>(zeros);
-            for quarter in 0..4 {
-                let at = 16 * quarter - before[quarter];
-                store_half(first_mut(&mut room[at..]), _mm_shuffle_epi8(sorted[quarter], reverse));
-            }
-            zeros = &mut zeros[STRIDE - before[4]..];
-        }
-    }
 }
 
 #[target_feature(enable = "avx2")]

@@ -2,17 +2,23 @@
 
 mod decode;
 mod encode;
+mod partition;
 mod planes;
 
 use core::arch::x86_64::*;
 use core::hint::black_box;
 
 pub(in crate::kernel) use decode::{count_ones, join_triples, merge, unpack};
-pub(in crate::kernel) use encode::{compare, mark_present, pack, partition, translate};
+pub(in crate::kernel) use encode::{mark_present, pack};
+pub(in crate::kernel) use partition::{partition, partition_root, translate};
 pub(in crate::kernel) use planes::{interleave, split};
 
 use crate::kernel::checksum;
+use crate::kernel::lengths::{CodeOrder, LengthCode};
+use crate::kernel::portable::codes;
+pub(in crate::kernel) use crate::kernel::portable::{FUSES_CRC, sort_by_length};
 use crate::kernel::prefetch::PrefetchHint;
+use crate::sample::Every;
 
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -35,11 +41,11 @@ fn load_half(bytes: &[u8; 16]) -> __m128i {
     unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
 }
 
+/// The top bit of each byte.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn store_half(bytes: &mut [u8; 16], value: __m128i) {
-    // SAFETY: the reference covers the 16 bytes, and the store needs no alignment.
-    unsafe { _mm_storeu_si128(bytes.as_mut_ptr().cast(), value) }
+fn top_bits(bytes: __m256i) -> u32 {
+    _mm256_movemask_epi8(bytes) as u32
 }
 
 /// The same 16 bytes in both halves of a register.
@@ -53,12 +59,10 @@ fn load_twice(bytes: &[u8; 16]) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn prefetch(hint: PrefetchHint, index: usize) {
-    if let Some(next) = hint.after(index).0 {
-        #[allow(unused_unsafe, reason = "Rust 1.89 has this intrinsic as unsafe")]
-        // SAFETY: a prefetch reads nothing, so any address will do.
-        unsafe {
-            _mm_prefetch::<_MM_HINT_T1>(next.cast());
-        }
+    #[allow(unused_unsafe, reason = "Rust 1.89 has this intrinsic as unsafe")]
+    // SAFETY: a prefetch reads nothing, so any address will do.
+    unsafe {
+        _mm_prefetch::<_MM_HINT_T1>(hint.after(index).0.cast());
     }
 }
 
@@ -69,6 +73,26 @@ pub(super) fn is_supported() -> bool {
 #[target_feature(enable = "avx2")]
 pub(in crate::kernel) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
     checksum::by_folding(initial, bytes)
+}
+
+#[target_feature(enable = "avx2")]
+pub(in crate::kernel) fn count<const STEP: usize>(
+    data: &[u8],
+    step: Every<STEP>,
+    counts: &mut [u32; 256],
+) {
+    codes::count_inline(data, step, counts);
+}
+
+#[target_feature(enable = "avx2,bmi2,movbe")]
+pub(in crate::kernel) fn read_lengths(
+    code: &LengthCode,
+    src: &[u8],
+    bit_position: usize,
+    symbols: &[u8],
+    order: &mut CodeOrder,
+) -> usize {
+    codes::read_lengths_inline(code, src, bit_position, symbols, order)
 }
 
 /// Packing and interleaving work within each half of a register. This undoes that, or prepares for it.

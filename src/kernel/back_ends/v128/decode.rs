@@ -3,16 +3,14 @@
 use super::vector::Vector;
 use crate::kernel::back_ends::shuffles::{MERGE, SPREAD, TRIPLES};
 use crate::kernel::stride::{
-    MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, packed_room,
+    MERGE_LEAD, Mask, STRIDE, Sides, Stride, TripleStride, Zeros, packed_room,
 };
 
 #[inline(always)]
 pub(in crate::kernel::back_ends) fn merge<V: Vector>(
-    masks: &[Mask],
-    zeros: Zeros<'_>,
-    ones: &[u8],
+    Sides { masks, zeros, ones }: Sides<'_>,
     dst: &mut [Stride],
-) {
+) -> usize {
     match zeros {
         Zeros::Constant(byte) => merge_sides::<V, false>(masks, byte, &[], ones, dst),
         Zeros::Bytes(zeros) => merge_sides::<V, true>(masks, 0, zeros, ones, dst),
@@ -24,24 +22,24 @@ pub(in crate::kernel::back_ends) fn merge<V: Vector>(
 fn merge_sides<V: Vector, const HAS_ZEROS: bool>(
     masks: &[Mask],
     byte: u8,
-    mut zeros: &[u8],
-    mut ones: &[u8],
+    zeros: &[u8],
+    ones: &[u8],
     dst: &mut [Stride],
-) {
-    const REACH: usize = MERGE_LEAD + STRIDE;
+) -> usize {
+    let start = |side: &[u8]| side[MERGE_LEAD..][..size_of_val(dst)].as_ptr();
+    let (mut zeros, first_one) = (start(if HAS_ZEROS { zeros } else { ones }), start(ones));
+    let mut ones = first_one;
     for (mask, dst) in masks[..dst.len()].iter().zip(dst) {
         let bits = u64::from_le_bytes(*mask);
         let tally = V::tally(bits);
         for (quarter, dst) in dst.as_chunks_mut().0.iter_mut().enumerate() {
-            // SAFETY: each side has given at most the bytes of the stride before these 16, so 16
-            // more end within its reach. An array of bytes needs no alignment.
-            let next = |side: &[u8; REACH], at: usize| unsafe {
-                *side.as_ptr().add(MERGE_LEAD + at).cast()
-            };
+            // SAFETY: each side has given at most the bytes of `dst` before these 16, and has
+            // enough for all. An array of bytes needs no alignment.
+            let next = |side: *const u8, at: usize| unsafe { *side.add(at).cast() };
             let before = V::ones_in(tally, quarter);
-            let next_ones = V::load(&next(first(ones), before));
+            let next_ones = V::load(&next(ones, before));
             let next_zeros = if HAS_ZEROS {
-                V::load(&next(first(zeros), 16 * quarter - before))
+                V::load(&next(zeros, 16 * quarter - before))
             } else {
                 V::repeat(byte)
             };
@@ -50,10 +48,10 @@ fn merge_sides<V: Vector, const HAS_ZEROS: bool>(
             };
             *dst = V::merge(next_ones, next_zeros, V::load(entry(0)), V::load(entry(1))).to_bytes();
         }
-        let count = V::ones_in(tally, 4).min(STRIDE);
-        ones = &ones[count..];
-        zeros = &zeros[if HAS_ZEROS { STRIDE - count } else { 0 }..];
+        let count = V::ones_in(tally, 4);
+        (zeros, ones) = (zeros.wrapping_add(STRIDE - count), ones.wrapping_add(count));
     }
+    ones.addr() - first_one.addr()
 }
 
 #[inline(always)]

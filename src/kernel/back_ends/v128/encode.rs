@@ -2,12 +2,11 @@
 
 use core::hint::black_box;
 use core::mem::replace;
-use core::ops::Range;
 
 use super::vector::{Vector, close_gaps};
 use crate::kernel::back_ends::shuffles::{JOIN, SIDES};
-use crate::kernel::stride::{Mask, STRIDE, Stride, packed_room};
-use crate::kernel::{portable, rolled};
+use crate::kernel::portable;
+use crate::kernel::stride::{Branch, Mask, STRIDE, Stride, packed_room};
 
 /// A table with one bit for each absent byte value.
 #[inline(always)]
@@ -29,7 +28,7 @@ pub(in crate::kernel::back_ends) fn mark_present<V: Vector>(
     let (batches, rest) = data.as_chunks::<{ 4 * STRIDE }>();
     for batch in batches {
         let mut missed = V::splat(0);
-        for bytes in &batch.as_chunks().0[..rolled(16)] {
+        for bytes in batch.as_chunks().0 {
             let bytes = V::load(bytes);
             let row = V::look_up(&absent, bytes.shift_right(3).and(V::repeat(31)));
             missed = missed.or(row.and(bit_of_byte.shuffle(bytes.and(V::repeat(7)))));
@@ -77,61 +76,52 @@ fn translate_rows<V: Vector, const ROWS: usize>(
 }
 
 #[inline(always)]
-pub(in crate::kernel::back_ends) fn compare<V: Vector>(
-    src: &[Stride],
-    pivot: u8,
-    masks: &mut [Mask],
-) -> usize {
-    for (stride, mask) in src.iter().zip(&mut *masks) {
-        *mask = V::at_least(stride, pivot).to_le_bytes();
-    }
-    V::count_ones(masks[..src.len()].as_flattened())
-}
-
-#[inline(always)]
 pub(in crate::kernel::back_ends) fn partition<V: Vector>(
-    src: &[Stride],
-    masks: &[Mask],
-    zeros: Option<&mut [u8]>,
-    ones: &mut [u8],
-) {
+    ranks: &mut [Stride],
+    Branch { pivot, masks, zeros, .. }: Branch<'_>,
+) -> usize {
     match zeros {
-        Some(zeros) => partition_sides::<V, true>(src, masks, zeros, ones),
-        None => partition_sides::<V, false>(src, masks, &mut [], ones),
+        Some(zeros) => partition_sides::<V, true>(ranks, pivot, masks, zeros),
+        None => partition_sides::<V, false>(ranks, pivot, masks, &mut []),
     }
 }
 
 /// One shuffle sorts 16 bytes, with the ones from the front and the zeros from the back.
 #[inline(always)]
 fn partition_sides<V: Vector, const HAS_ZEROS: bool>(
-    src: &[Stride],
-    masks: &[Mask],
+    ranks: &mut [Stride],
+    pivot: u8,
+    masks: &mut [Mask],
     zeros: &mut [u8],
-    ones: &mut [u8],
-) {
+) -> usize {
     // If it knows this control, the compiler makes two NEON instructions of one shuffle.
     let reverse = V::load(black_box(&[15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0]));
-    // Each side's start, and the last address with a stride of room. Slices would cost a tenth more.
-    let [(mut next_zeros, last_zeros), (mut next_ones, last_ones)] = [zeros, ones].map(|side| {
-        let Range { start, end } = side.as_mut_ptr_range();
-        (start, end.addr().saturating_sub(STRIDE))
-    });
+    let (masks, Some(last)) = (&mut masks[..ranks.len()], ranks.len().checked_sub(1)) else {
+        return 0;
+    };
+    let mut next_zeros = zeros[..if HAS_ZEROS { size_of_val(ranks) } else { 0 }].as_mut_ptr();
     // Every address depends on the tally, so that is taken a stride ahead. The compiler undoes half
     // of this if it sees where the first comes from.
-    let masks = &masks[..src.len()];
-    let Some(mut ahead) = masks.first().copied().map(u64::from_le_bytes) else { return };
+    let mut ahead = V::at_least(&ranks[0], pivot);
     let mut tally_ahead = black_box(V::tally(ahead));
-    for (index, stride) in src.iter().enumerate() {
-        let bits = replace(&mut ahead, u64::from_le_bytes(masks[(index + 1).min(masks.len() - 1)]));
+    let ranks = ranks.as_mut_ptr();
+    let mut next_ones = ranks.cast::<u8>();
+    for (index, mask) in masks.iter_mut().enumerate() {
+        // SAFETY: neither index is past the last, and both borrows end before the stores.
+        let (quarters, following) = unsafe {
+            let following = &*ranks.add(last.min(index + 1));
+            (V::load_each::<4>(&*ranks.add(index)), V::at_least(following, pivot))
+        };
+        let bits = replace(&mut ahead, following);
         let tally = replace(&mut tally_ahead, V::tally(ahead));
-        assert!(next_ones.addr() <= last_ones && (!HAS_ZEROS || next_zeros.addr() <= last_zeros));
-        for (quarter, bytes) in V::load_each::<4>(stride).into_iter().enumerate() {
+        *mask = bits.to_le_bytes();
+        for (quarter, bytes) in quarters.into_iter().enumerate() {
             let before = V::ones_in(tally, quarter);
             let ends =
                 V::load(&SIDES.ends.as_chunks().0[usize::from((bits >> (16 * quarter)) as u8)]);
             // SAFETY: a byte has at most eight 1 bits, and `middles` has 8 bytes after its last
-            // entry. Each side has taken at most the bytes of the stride before these 16, so 16
-            // more end within the stride of room. An array of bytes needs no alignment.
+            // entry. Each side has taken at most the ranks before these 16, and has room for all.
+            // An array of bytes needs no alignment.
             unsafe {
                 let middle = SIDES.middles.as_ptr().add(V::middle_at(bits, tally, quarter));
                 let sorted = bytes.shuffle(ends.or(V::load(&*middle.cast())));
@@ -146,6 +136,7 @@ fn partition_sides<V: Vector, const HAS_ZEROS: bool>(
         next_ones = next_ones.wrapping_add(count);
         next_zeros = next_zeros.wrapping_add(STRIDE).wrapping_sub(count);
     }
+    next_ones.addr() - ranks.addr()
 }
 
 #[inline(always)]

@@ -15,10 +15,13 @@ pub(super) use vector::Vector;
 macro_rules! operations {
     ($vector:ty, $features:literal) => {
         use $crate::kernel::back_ends::v128::{decode, encode, planes};
+        use $crate::kernel::portable::extend_crc;
         use $crate::kernel::prefetch::PrefetchHint;
-        use $crate::kernel::stride::{Mask, Stride, TripleStride, Zeros};
+        use $crate::kernel::stride::{Branch, Sides, Stride, TripleStride};
 
-        pub(in crate::kernel) use $crate::kernel::portable::crc32;
+        pub(in crate::kernel) use $crate::kernel::portable::{
+            FUSES_CRC, count, crc32, read_lengths, sort_by_length,
+        };
 
         #[inline(never)]
         #[target_feature(enable = $features)]
@@ -34,19 +37,21 @@ macro_rules! operations {
 
         #[inline(never)]
         #[target_feature(enable = $features)]
-        pub(in crate::kernel) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
-            encode::compare::<$vector>(src, pivot, masks)
+        pub(in crate::kernel) fn partition(ranks: &mut [Stride], branch: Branch<'_>) -> usize {
+            encode::partition::<$vector>(ranks, branch)
         }
 
-        #[inline(never)]
         #[target_feature(enable = $features)]
-        pub(in crate::kernel) fn partition(
+        pub(in crate::kernel) fn partition_root(
             src: &[Stride],
-            masks: &[Mask],
-            zeros: Option<&mut [u8]>,
-            ones: &mut [u8],
-        ) {
-            encode::partition::<$vector>(src, masks, zeros, ones);
+            table: &[u8; 256],
+            ones: &mut [Stride],
+            branch: Branch<'_>,
+            crc: Option<&mut u32>,
+        ) -> usize {
+            extend_crc(crc, src);
+            translate(src, table, ones);
+            partition(&mut ones[..src.len()], branch)
         }
 
         #[inline(never)]
@@ -64,13 +69,14 @@ macro_rules! operations {
         #[inline(never)]
         #[target_feature(enable = $features)]
         pub(in crate::kernel) fn merge(
-            masks: &[Mask],
-            zeros: Zeros<'_>,
-            ones: &[u8],
+            sides: Sides<'_>,
             dst: &mut [Stride],
             _: PrefetchHint,
-        ) {
-            decode::merge::<$vector>(masks, zeros, ones, dst);
+            crc: Option<&mut u32>,
+        ) -> usize {
+            let taken = decode::merge::<$vector>(sides, dst);
+            extend_crc(crc, dst);
+            taken
         }
 
         #[inline(never)]

@@ -123,7 +123,7 @@ pub(in crate::kernel::back_ends) unsafe trait Vector:
         tally.unbounded_shl(64 - 16 * quarters as u32).count_ones() as usize
     }
 
-    /// Where this quarter of `mask` has its control in `Sides::middles`: at the entry for its second
+    /// Where this quarter of `mask` has its control in `SIDES.middles`: at the entry for its second
     /// byte, 8 bytes in, less the 1 bits of its first.
     #[inline(always)]
     fn middle_at(mask: u64, tally: u64, quarter: usize) -> usize {

@@ -2,12 +2,19 @@
 //!
 //! They stay out of line, or each call would carry a copy that most CPUs never run.
 
+pub(super) mod codes;
+
+pub(super) use codes::{count, read_lengths, sort_by_length};
+
 use super::checksum;
 use super::prefetch::PrefetchHint;
 use super::stride::{
-    MERGE_LEAD, Mask, STRIDE, Stride, TripleStride, Zeros, first, first_mut, packed_room,
+    Branch, MERGE_LEAD, STRIDE, Sides, Stride, TripleStride, Zeros, first, first_mut, packed_room,
     triple_len,
 };
+
+/// Whether the operations that take a CRC extend it from bytes that they hold anyway.
+pub(super) const FUSES_CRC: bool = false;
 
 /// Whether the CPU can run this back end.
 pub(super) fn is_supported() -> bool {
@@ -22,6 +29,14 @@ pub(super) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
         checksum::by_folding(initial, bytes)
     } else {
         checksum::by_library(initial, bytes)
+    }
+}
+
+/// Extends `crc`, if there is one, in a pass of its own.
+#[inline(always)]
+pub(super) fn extend_crc(crc: Option<&mut u32>, strides: &[Stride]) {
+    if let Some(crc) = crc {
+        *crc = crc32(*crc, strides.as_flattened());
     }
 }
 
@@ -75,46 +90,45 @@ fn blend(word: u64, other: u64, mask: u64) -> u64 {
     word ^ (word ^ other) & mask
 }
 
-/// Sets a bit of `masks` for each byte that is at least `pivot`. Returns how many those are.
+/// Divides `ranks` in order, and returns how many are ones. Those move to the front of `ranks`.
 #[inline(never)]
-pub(super) fn compare(src: &[Stride], pivot: u8, masks: &mut [Mask]) -> usize {
-    let mut count = 0;
-    for (stride, mask) in src.iter().zip(masks) {
+pub(super) fn partition(ranks: &mut [Stride], branch: Branch<'_>) -> usize {
+    let Branch { pivot, masks, zeros, .. } = branch;
+    let masks = &mut masks[..ranks.len()];
+    for (stride, mask) in ranks.iter().zip(&mut *masks) {
         let flags = stride.map(|byte| u8::from(byte >= pivot));
-        for (flags, mask) in flags.as_chunks().0.iter().zip(&mut *mask) {
+        for (flags, mask) in flags.as_chunks().0.iter().zip(mask) {
             // The product gathers the low bit of each byte in its top byte.
             *mask = (u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
         }
-        count += u64::from_le_bytes(*mask).count_ones() as usize;
     }
-    count
-}
-
-/// Deals `src` out in order: bytes with a 0 bit to `zeros`, which may be absent, and the others to
-/// `ones`.
-///
-/// Each output needs a stride's room after the bytes that it takes from all but the last stride.
-/// Any of that room may be overwritten.
-#[inline(never)]
-pub(super) fn partition(
-    src: &[Stride],
-    masks: &[Mask],
-    mut zeros: Option<&mut [u8]>,
-    ones: &mut [u8],
-) {
-    let (mut zeros_len, mut ones_len) = (0, 0);
-    for (bytes, &mask) in src.as_flattened().as_chunks().0.iter().zip(masks.as_flattened()) {
-        let mut sides = [u64::from_le_bytes(*bytes); 2];
+    let ranks = ranks.as_flattened_mut();
+    let (mut zeros, mut taken) = (zeros.map(|zeros| &mut zeros[..ranks.len()]), 0);
+    for (index, &mask) in masks.as_flattened().iter().enumerate() {
+        let mut sides = [u64::from_le_bytes(ranks.as_chunks().0[index]); 2];
         for (step, marks) in steps(mask) {
             sides = [0, 1].map(|side| blend(sides[side], sides[side] >> (8 << step), marks[side]));
         }
         if let Some(zeros) = &mut zeros {
-            *first_mut(&mut zeros[zeros_len..]) = sides[0].to_le_bytes();
+            *first_mut(&mut zeros[8 * index - taken..]) = sides[0].to_le_bytes();
         }
-        *first_mut(&mut ones[ones_len..]) = sides[1].to_le_bytes();
-        let count = usize::from(ONES.1[usize::from(mask)]);
-        (zeros_len, ones_len) = (zeros_len + 8 - count, ones_len + count);
+        *first_mut(&mut ranks[taken..]) = sides[1].to_le_bytes();
+        taken += usize::from(ONES.1[usize::from(mask)]);
     }
+    taken
+}
+
+/// Extends `crc` by `src`, [`translate`]s that into `ones`, and takes a [`partition`] of it there.
+pub(super) fn partition_root(
+    src: &[Stride],
+    table: &[u8; 256],
+    ones: &mut [Stride],
+    branch: Branch<'_>,
+    crc: Option<&mut u32>,
+) -> usize {
+    extend_crc(crc, src);
+    translate(src, table, ones);
+    partition(&mut ones[..src.len()], branch)
 }
 
 /// Writes the low `width` bits (1 to 7) of each byte less `base`, least significant first.
@@ -162,17 +176,16 @@ static ONES: ([u64; 256], [u8; 256]) = {
     (places, counts)
 };
 
-/// Undoes [`partition`]: takes the next of `zeros` for each 0 bit, and of `ones` for each 1 bit.
-///
-/// Each source starts with [`MERGE_LEAD`] bytes, and needs [`MERGE_SLACK`](super::MERGE_SLACK).
+/// Undoes [`partition`]: takes the next of the zeros for each 0 bit, and of the ones for each 1 bit.
+/// Extends `crc` by the result, and returns how many ones it took.
 #[inline(never)]
 pub(super) fn merge(
-    masks: &[Mask],
-    zeros: Zeros<'_>,
-    ones: &[u8],
+    Sides { masks, zeros, ones }: Sides<'_>,
     dst: &mut [Stride],
     _: PrefetchHint,
-) {
+    crc: Option<&mut u32>,
+) -> usize {
+    let masks = &masks[..dst.len()];
     let word = |bytes: &[u8], at: usize| u64::from_le_bytes(*first(&bytes[at..]));
     let (mut zeros_at, mut ones_at) = (MERGE_LEAD, MERGE_LEAD);
     let words = dst.as_flattened_mut().as_chunks_mut().0;
@@ -192,6 +205,8 @@ pub(super) fn merge(
         zeros_at += 8 - usize::from(count);
         ones_at += usize::from(count);
     }
+    extend_crc(crc, dst);
+    ones_at - MERGE_LEAD
 }
 
 /// Undoes [`pack`], and replaces each index by its entry in `table`.
