@@ -1,286 +1,81 @@
-//! Chooses code lengths that make a shallow tree of few groups, at a small and bounded cost in size.
+//! Chooses code lengths that make a shallow tree of few groups, at a small cost in size.
 //!
 //! Time goes to merges, one for each branch above a symbol's group, and to a fixed cost for each
-//! node. Both fall when the number of codes of each length has few 1 bits. A beam search picks
-//! those numbers, shortest length first, with merges and groups priced in bits. It judges the
-//! symbols still to be placed by the optimal code, shifted to fit the code space that is left.
+//! node. Both fall when the number of codes of each length has few 1 bits. Those numbers are a
+//! code's shape. One greedy pass finds as good a shape for a segment as a search does.
 
-use super::histogram::{Histogram, LOG_SHIFT, log2};
 use super::weights::Weights;
-use crate::bytes::code::MAX_BYTE_CODE_LEN;
-use crate::bytes::pivot::CHUNK_LEN;
-use crate::code::canonical;
-use crate::code::lengths::light_lengths;
-use crate::kernel::{Kernel, LENGTHS};
+use crate::bytes::code::IDENTITY;
+use crate::kernel::LENGTHS;
 
-/// One bit, in the fixed point of every price here.
-const BIT: i64 = 1 << LOG_SHIFT;
+/// A second group of one length must save a bit in this many symbols. With no such groups, ten
+/// digits take 6% more; with all that save anything, small frames decode a fifth slower.
+const SYMBOLS_PER_GROUP_BIT: u32 = 16;
 
-/// What saving one symbol one merge is worth: a bold price, and a careful one for a second try.
-const MERGE_PRICES: [i64; 2] = [BIT / 10, BIT / 40];
-
-/// A shorter segment has no time for two tries.
-const MIN_BOLD_LEN: usize = 8 << 10;
-
-/// A group costs as much time in each chunk as this many symbols' merges.
-const MERGES_PER_GROUP: i64 = 400;
-
-/// The merges that a symbol still to be placed will need, below the open code words.
-const FUTURE_MERGES: i64 = BIT * 3 / 2;
-
-/// The code may take one bit in this many more than the optimal one.
-const TOLERANCE: u32 = 100;
-
-/// The search keeps one partial code for this many bytes of the segment, up to `MAX_BEAM`.
-const BYTES_PER_PARTIAL: usize = 64 << 10;
-const MAX_BEAM: usize = 8;
-
-/// The numbers of codes to try at a length: those near the optimal code's number.
-const ROUND_COUNTS: [u8; 22] =
-    [0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192];
-
-/// The mean index width, in sixteenths, of the groups that this many codes of one length make.
-static MEAN_WIDTHS: [u8; 256] = {
-    let mut table = [0; 256];
-    let mut count = 1;
-    while count < 256 {
-        let (mut width, mut sum) = (0, 0);
-        while width < 8 {
-            sum += (count & 1 << width) * width;
-            width += 1;
-        }
-        table[count] = (16 * sum / count) as u8;
-        count += 1;
-    }
-    table
-};
-
-/// The logarithm of each number of open code words that a partial code can have.
-static OPEN_LOGS: [u16; 512] = {
-    let mut table = [0; 512];
-    let mut open = 0;
-    while open < 512 {
-        table[open] = log2(open as u32) as u16;
-        open += 1;
-    }
-    table
-};
-
-/// The length for each byte value, for a segment of `len` bytes with two or more values.
+/// The length for each byte value, for a segment with two or more values.
 #[inline(always)]
-pub(in crate::bytes) fn segment_lengths(weights: &Weights, len: usize) -> [u8; 256] {
-    choose_lengths(weights, len, (len / BYTES_PER_PARTIAL).clamp(1, MAX_BEAM))
+pub(in crate::bytes) fn segment_lengths(weights: &Weights) -> [u8; 256] {
+    let Some(shape) = greedy_shape(weights.weights()) else { return IDENTITY };
+    assign_lengths(weights.symbols(), shape)
 }
 
-/// A length for every byte value, for many pieces whose bytes occur in the proportions of `counts`.
-pub(crate) fn book_lengths(counts: &[u64; 256]) -> [u8; 256] {
-    /// The length of piece that the tree is shaped for.
-    const PIECE_LEN: usize = 8 << 10;
-    let divisor = (counts.iter().sum::<u64>() >> 20) + 1;
-    let counts = Histogram(counts.map(|count| count.div_ceil(divisor) as u32));
-    let mut weights = Weights::EMPTY;
-    weights.set(Kernel::default(), &counts, &[true; 256]);
-    choose_lengths(&weights, PIECE_LEN, MAX_BEAM)
-}
-
+/// The fewest and the most codes of `len` bits that leave some of the `left` symbols over, and a way
+/// to finish the code. `open` code words are unused, and `unused` byte values are no symbols.
 #[inline(always)]
-fn choose_lengths(weights: &Weights, len: usize, beam_width: usize) -> [u8; 256] {
-    let ascending = weights.weights();
-    let mut optimal = [0; 256];
-    let optimal = &mut optimal[..ascending.len()];
-    light_lengths(ascending, canonical::MAX_LEN, optimal);
-    let lightest = &mut [Totals::default(); 257][..=ascending.len()];
-    let mut all = Totals::default();
-    let mut reaching = [0; LENGTHS + 1];
-    let symbols = lightest[1..].iter_mut().zip(ascending).zip(&*optimal);
-    for (((totals, &weight), &len), count) in symbols.zip(1..) {
-        reaching[usize::from(len).min(LENGTHS)] = count;
-        all.weight += weight;
-        all.bits += weight * u32::from(len);
-        all.space += 1 << 31_u8.saturating_sub(len);
-        *totals = all;
-    }
-    for len in (0..LENGTHS).rev() {
-        reaching[len] = reaching[len].max(reaching[len + 1]);
-    }
+pub(super) fn count_bounds(len: usize, left: usize, open: usize, unused: usize) -> (usize, usize) {
+    // Codes beyond the symbols go to unused byte values, so there must be enough of those.
+    let fewest = (2 * open).saturating_sub(left + unused);
+    // A code word that is kept open can hold this many more symbols than one that is used.
+    let gain = (1 << (LENGTHS - 1 - len)).max(2) - 1;
+    let excess = left.saturating_sub(open);
+    let kept = if excess <= gain { 1 } else { excess.div_ceil(gain) };
+    (fewest, open.saturating_sub(kept).min(left - 1))
+}
 
-    // Fewer groups also save padding, and make the lengths cheaper to store: about eight bytes.
-    let saved_bits = (64 * u64::from(all.weight) / len as u64) as u32;
-    let mut search = Search {
-        lightest,
-        reaching,
-        max_bits: all.bits + all.bits / TOLERANCE + saved_bits,
-        beam_width,
-        merge_price: 0,
-        group_price: 0,
-    };
-    for &price in &MERGE_PRICES[usize::from(len < MIN_BOLD_LEN)..] {
-        search.merge_price = price;
-        search.group_price =
-            price * MERGES_PER_GROUP * i64::from(all.weight) / len.min(CHUNK_LEN) as i64;
-        if let Some(found) = search.run() {
-            return assign_lengths(weights.symbols(), found.counts.to_le_bytes());
+/// Gives each length the heaviest symbols left, doubling their number while that pays.
+/// There is no shape if that gives all 256 values one length.
+#[inline(always)]
+fn greedy_shape(ascending: &[u32]) -> Option<[u8; LENGTHS]> {
+    let (mut lightest, mut sum) = ([0; 257], 0);
+    for (total, weight) in lightest[1..].iter_mut().zip(ascending) {
+        sum += weight;
+        *total = sum;
+    }
+    let (mut shape, mut left, mut open) = ([0; LENGTHS], ascending.len(), 2);
+    for (len, taken) in shape.iter_mut().enumerate().skip(1) {
+        if left <= open {
+            *taken = u8::try_from(open).ok()?;
+            break;
         }
-    }
-    weights.optimal_lengths(MAX_BYTE_CODE_LEN)
-}
-
-/// Sums over some symbols, under the optimal code.
-#[derive(Clone, Copy, Default)]
-struct Totals {
-    weight: u32,
-    bits: u32,
-    /// Their code space, as a fraction of 2^31.
-    space: u32,
-}
-
-/// A choice of how many codes have each of the shortest lengths.
-#[derive(Clone, Copy, Default)]
-struct Partial {
-    /// A byte for each length, lowest first.
-    counts: u128,
-    /// The symbols with no code yet, which are the lightest.
-    left: u16,
-    /// The unused code words of the next length.
-    open: u16,
-    /// The weighted length of the codes so far.
-    bits: u32,
-    /// Their price, with merges and groups.
-    price: i64,
-}
-
-/// The partial codes with the best outlook, best first.
-#[derive(Default)]
-struct Beam {
-    entries: [(i64, Partial); MAX_BEAM],
-    len: usize,
-}
-
-impl Beam {
-    #[inline(always)]
-    fn offer(&mut self, outlook: i64, partial: Partial, width: usize) {
-        if self.len < width || outlook < self.entries[width - 1].0 {
-            self.len = width.min(self.len + 1);
-            let mut at = self.len - 1;
-            while at > 0 && self.entries[at - 1].0 > outlook {
-                self.entries[at] = self.entries[at - 1];
-                at -= 1;
-            }
-            self.entries[at] = (outlook, partial);
+        let (fewest, most) = count_bounds(len, left, open, 256 - ascending.len());
+        // Whether going from `count` codes to `next` saves `margin` bits. It saves those symbols a
+        // bit each, and costs the lighter ones the logarithm of the share of code space that they
+        // lose, unless they fit the next length all the same. The fraction is a close fit to that.
+        let pays = |count: usize, next: usize, margin: u32| {
+            let (step, lighter) = ((next - count) as u64, lightest[left - next]);
+            let saving = (lightest[left - count] - lighter).checked_sub(margin);
+            let cost = if next + left > 2 * open { 72 * step * u64::from(lighter) } else { 0 };
+            saving.is_some_and(|saving| {
+                25 * u64::from(saving) * (4 * (open - count) as u64 - 3 * step) >= cost
+            })
+        };
+        let (mut count, mut next) = (0, 1);
+        while next <= most && pays(count, next, 0) {
+            (count, next) = (next, 2 * next);
         }
-    }
-}
-
-struct Search<'a> {
-    /// The totals of the lightest 0, 1, 2, … symbols.
-    lightest: &'a [Totals],
-    /// For each length, how many symbols have an optimal code that long or longer.
-    reaching: [usize; LENGTHS + 1],
-    max_bits: u32,
-    beam_width: usize,
-    merge_price: i64,
-    group_price: i64,
-}
-
-impl Search<'_> {
-    /// The cheapest complete code that it finds within `max_bits`.
-    #[inline(always)]
-    fn run(&self) -> Option<Partial> {
-        let mut beams = [Beam::default(), Beam::default()];
-        let [mut beam, mut next] = beams.each_mut();
-        beam.offer(0, Partial { left: self.reaching[0] as u16, open: 2, ..Partial::default() }, 1);
-        let mut best: Option<Partial> = None;
-        for len in 1..LENGTHS {
-            let deeper = self.reaching[len + 1];
-            next.len = 0;
-            for (_, partial) in &beam.entries[..beam.len] {
-                if (partial.left..256).contains(&partial.open) {
-                    let whole = self.extend(partial, len, usize::from(partial.open));
-                    if whole.bits <= self.max_bits
-                        && best.is_none_or(|best| whole.price < best.price)
-                    {
-                        best = Some(whole);
-                    }
-                }
-                for count in self.counts_to_try(partial, len, deeper) {
-                    let grown = self.extend(partial, len, count);
-                    next.offer(self.outlook(&grown, len + 1, deeper), grown, self.beam_width);
-                }
-            }
-            // Going on is of no use once even the best outlook is worse than a finished code.
-            if next.len == 0 || best.is_some_and(|best| best.price <= next.entries[0].0) {
-                break;
-            }
-            (beam, next) = (next, beam);
+        let half_more = count + count / 2;
+        if half_more <= most && pays(count, half_more, sum / SYMBOLS_PER_GROUP_BIT) {
+            count = half_more;
         }
-        best
+        count = count.max(fewest);
+        (*taken, left, open) = (count as u8, left - count, 2 * (open - count));
     }
-
-    /// Numbers of codes of `len` bits that leave some symbols over, and a way to finish the code.
-    #[inline(always)]
-    fn counts_to_try(
-        &self,
-        partial: &Partial,
-        len: usize,
-        deeper: usize,
-    ) -> impl Iterator<Item = usize> {
-        let (left, open) = (usize::from(partial.left), usize::from(partial.open));
-        // Codes beyond the symbols go to unused byte values, so there must be enough of those.
-        let fewest = (2 * open).saturating_sub(left + 256 - self.reaching[0]);
-        // A code word that is kept open can hold this many more symbols than one that is used.
-        let gain = (1 << (LENGTHS - 1 - len)).max(2) - 1;
-        let kept = left.saturating_sub(open).div_ceil(gain).max(1);
-        let most = open.saturating_sub(kept).min(left - 1);
-        let ideal = left.saturating_sub(deeper).min(most).max(fewest);
-
-        let reach = 1 + self.beam_width.min(4);
-        let at = ROUND_COUNTS.iter().filter(|&&count| count <= ideal.min(255) as u8).count();
-        let near = &ROUND_COUNTS[at.saturating_sub(reach + 1)..ROUND_COUNTS.len().min(at + reach)];
-        let near =
-            near.iter().map(|&count| usize::from(count)).filter(move |&count| count > fewest);
-        core::iter::once(fewest).chain(near).take_while(move |&count| count <= most)
-    }
-
-    /// Gives codes of `len` bits to the heaviest `count` of the symbols that `partial` has left.
-    #[inline(always)]
-    fn extend(&self, partial: &Partial, len: usize, count: usize) -> Partial {
-        let left = usize::from(partial.left).saturating_sub(count);
-        let weight = self.lightest[usize::from(partial.left)].weight - self.lightest[left].weight;
-        let merges = 16 * len as i64 - i64::from(MEAN_WIDTHS[count % 256]);
-        Partial {
-            counts: partial.counts | (count as u128) << (8 * len),
-            left: left as u16,
-            open: 2 * (partial.open - count as u16),
-            bits: partial.bits + weight * len as u32,
-            price: partial.price
-                + i64::from(weight) * (BIT * len as i64 + self.merge_price * merges / 16)
-                + self.group_price * i64::from(count.count_ones()),
-        }
-    }
-
-    /// Estimates the price of the whole code, when the next length is `len` and only the lightest
-    /// `deeper` symbols have an optimal code that long.
-    #[inline(always)]
-    fn outlook(&self, partial: &Partial, len: usize, deeper: usize) -> i64 {
-        let (left, open, len) =
-            (usize::from(partial.left), u32::from(partial.open), BIT * len as i64);
-        // Symbols that deserved a shorter code get the next length, as far as there is room.
-        let overdue = left.saturating_sub(deeper).min(open as usize - 1);
-        let others = self.lightest[left - overdue];
-        let log = |open: u32| i64::from(OPEN_LOGS[open as usize % 512]);
-        let shift = i64::from(log2(others.space)) - 31 * BIT - log(open - overdue as u32);
-        let beyond_len = BIT * i64::from(others.bits) + i64::from(others.weight) * shift;
-        let merges = len - log(open) + FUTURE_MERGES;
-        partial.price
-            + i64::from(self.lightest[left].weight) * (len + self.merge_price * merges / BIT)
-            + beyond_len.max(0)
-            + self.group_price * i64::from(open.count_ones())
-    }
+    Some(shape)
 }
 
 /// The length for each byte value, given the symbols lightest first and the codes of each length.
-#[inline(never)]
-fn assign_lengths(mut symbols: &[u8], counts: [u8; LENGTHS]) -> [u8; 256] {
+#[inline(always)]
+pub(super) fn assign_lengths(mut symbols: &[u8], counts: [u8; LENGTHS]) -> [u8; 256] {
     let mut length_of = [0; 256];
     let lowest = usize::from(symbols.iter().copied().min().unwrap_or(0));
     for (len, count) in (0..).zip(counts).filter(|&(_, count)| count > 0) {

@@ -72,7 +72,12 @@ pub(super) fn is_supported() -> bool {
 
 #[target_feature(enable = "avx2")]
 pub(in crate::kernel) fn crc32(initial: u32, bytes: &[u8]) -> u32 {
-    checksum::by_folding(initial, bytes)
+    // The CPUs with GFNI (Alder Lake, Zen 4 and later) multiply whole vectors fast enough to win.
+    if cpu_has!("gfni", "vpclmulqdq") {
+        checksum::by_library(initial, bytes)
+    } else {
+        checksum::by_folding(initial, bytes)
+    }
 }
 
 #[target_feature(enable = "avx2")]

@@ -1,7 +1,6 @@
 //! Turning bytes into ranks, and partitioning them.
 
 use core::arch::x86_64::*;
-use core::mem::replace;
 
 use super::{Rows, load, load_twice, prefetch, store, top_bits};
 use crate::kernel::back_ends::shuffles::SIDES;
@@ -17,24 +16,54 @@ fn load_halves(stride: &Stride) -> Halves {
     [load(first(stride)), load(first(&stride[32..]))]
 }
 
-/// Evaluates `work` with `rank` as the cheapest closure that looks `Halves` up in `table`.
-macro_rules! with_look_up {
-    ($table:expr, |$rank:ident| $work:expr) => {{
-        // Rows of zeros need no look-up. Digits and DNA use at most two rows.
-        let is_used = |row: &[u8; 16]| *row != [0; 16];
-        let lowest = $table.as_chunks().0[..14].iter().position(is_used).unwrap_or(14);
-        if $table.as_chunks().0[lowest + 2..].iter().any(is_used) {
-            let (low, high) = (Rows::<8>::new(&$table[..128]), Rows::new(&$table[128..]));
-            let $rank = |bytes| look_up_any(&low, &high, bytes);
-            $work
+/// The cheapest way to look bytes up in a table.
+#[expect(clippy::large_enum_variant, reason = "it is only ever a local")]
+enum LookUp {
+    /// Two rows, and the first byte that they are for. Digits and DNA use no others.
+    Near(Rows<2>, __m256i),
+    /// Both halves of the table, which share their indices.
+    Any(Rows<8>, Rows<8>),
+}
+
+impl LookUp {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn new(table: &[u8; 256]) -> Self {
+        let (rows, is_used) = (table.as_chunks().0, |row: &[u8; 16]| *row != [0; 16]);
+        let lowest = rows[..14].iter().position(is_used).unwrap_or(14);
+        if rows[lowest + 2..].iter().any(is_used) {
+            Self::Any(Rows::new(&table[..128]), Rows::new(&table[128..]))
         } else {
-            let rows = Rows::<2>::new(&$table[16 * lowest..]);
-            let base = _mm256_set1_epi8((16 * lowest) as i8);
-            let $rank =
-                |[a, b]: Halves| [look_up_near(&rows, base, a), look_up_near(&rows, base, b)];
-            $work
+            Self::Near(Rows::new(&table[16 * lowest..]), _mm256_set1_epi8((16 * lowest) as i8))
         }
-    }};
+    }
+
+    /// # Safety
+    ///
+    /// The CPU has AVX2. A function that says so itself could not be forced inline.
+    #[inline(always)]
+    unsafe fn get(&self, stride: &Stride) -> Halves {
+        // SAFETY: the caller vouches for the CPU.
+        unsafe {
+            let [a, b] = load_halves(stride);
+            match self {
+                Self::Near(rows, base) => {
+                    [look_up_near(rows, *base, a), look_up_near(rows, *base, b)]
+                }
+                Self::Any(low, _) if top_bits(_mm256_or_si256(a, b)) == 0 => {
+                    [low.look_up(a), low.look_up(b)]
+                }
+                Self::Any(low, high) => {
+                    let low_bits = _mm256_set1_epi8(i8::MAX);
+                    let (c, d) = (_mm256_and_si256(a, low_bits), _mm256_and_si256(b, low_bits));
+                    [
+                        _mm256_blendv_epi8(low.look_up(c), high.look_up(c), a),
+                        _mm256_blendv_epi8(low.look_up(d), high.look_up(d), b),
+                    ]
+                }
+            }
+        }
+    }
 }
 
 /// Looks up in the two rows from `base` on.
@@ -46,27 +75,15 @@ fn look_up_near(rows: &Rows<2>, base: __m256i, bytes: __m256i) -> __m256i {
     rows.look_up(_mm256_subs_epi8(_mm256_adds_epu8(_mm256_sub_epi8(bytes, base), margin), margin))
 }
 
-/// Looks up in both halves of a table, which share their indices.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn look_up_any(low: &Rows<8>, high: &Rows<8>, [a, b]: Halves) -> Halves {
-    if top_bits(_mm256_or_si256(a, b)) == 0 {
-        return [low.look_up(a), low.look_up(b)];
-    }
-    let both = |bytes| {
-        let indices = _mm256_and_si256(bytes, _mm256_set1_epi8(i8::MAX));
-        _mm256_blendv_epi8(low.look_up(indices), high.look_up(indices), bytes)
-    };
-    [both(a), both(b)]
-}
-
 #[target_feature(enable = "avx2")]
 pub(in crate::kernel) fn translate(src: &[Stride], table: &[u8; 256], dst: &mut [Stride]) {
-    with_look_up!(table, |rank| for (src, dst) in src.iter().zip(dst) {
-        for (dst, ranks) in dst.as_chunks_mut().0.iter_mut().zip(rank(load_halves(src))) {
+    let look_up = LookUp::new(table);
+    for (src, dst) in src.iter().zip(dst) {
+        // SAFETY: this function has AVX2.
+        for (dst, ranks) in dst.as_chunks_mut().0.iter_mut().zip(unsafe { look_up.get(src) }) {
             store(dst, ranks);
         }
-    });
+    }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -85,8 +102,17 @@ pub(in crate::kernel) fn partition_root(
     crc: Option<&mut u32>,
 ) -> usize {
     extend_crc(crc, src);
-    translate(src, table, ones);
-    partition(&mut ones[..src.len()], branch)
+    let (look_up, ones) = (LookUp::new(table), ones[..src.len()].as_mut_ptr().cast());
+    // SAFETY: this function has AVX2, and `ones` is as long as `src`.
+    unsafe {
+        divide(
+            src.len(),
+            #[inline(always)]
+            |index| look_up.get(&src[index]),
+            ones,
+            branch,
+        )
+    }
 }
 
 /// Partitions the `len` strides that `fetch` gives. It stores nothing past the last but one that it
@@ -94,9 +120,8 @@ pub(in crate::kernel) fn partition_root(
 ///
 /// # Safety
 ///
-/// `ones` has room for `len` strides.
-#[inline]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+/// The CPU has AVX2, and `ones` has room for `len` strides.
+#[inline(always)]
 unsafe fn divide(
     len: usize,
     fetch: impl Fn(usize) -> Halves,
@@ -129,17 +154,20 @@ unsafe fn divide_into<const HAS_ZEROS: bool>(
     first_one: *mut u8,
     Branch { pivot, masks, hint, .. }: Branch<'_>,
 ) -> usize {
-    let Some(last) = len.checked_sub(1) else { return 0 };
     let reverse = load_twice(&core::array::from_fn(|at| 15 - at as u8));
-    // The mean with 255 - `pivot`, rounded up, has its top bit set from `pivot` on.
+    let pivot = _mm256_set1_epi8(pivot as i8);
     let bits_of =
-        |ranks| u64::from(top_bits(_mm256_avg_epu8(ranks, _mm256_set1_epi8(!pivot as i8))));
-    let with_mask = |ranks: Halves| (ranks, bits_of(ranks[0]) | bits_of(ranks[1]) << 32);
-    let (mut ahead, mut ones) = (with_mask(fetch(0)), first_one);
-    for (index, mask) in masks[..len].iter_mut().enumerate() {
-        let (ranks, bits) = replace(&mut ahead, with_mask(fetch(last.min(index + 1))));
+        |ranks| u64::from(top_bits(_mm256_cmpeq_epi8(_mm256_max_epu8(ranks, pivot), ranks)));
+    let (masks, mut ahead, mut ones) = (&mut masks[..len], [pivot; 2], first_one);
+    for next in 0..len + 1 {
+        let ranks = ahead;
+        if let Some(mask) = masks.get_mut(next) {
+            ahead = fetch(next);
+            *mask = (bits_of(ahead[0]) | bits_of(ahead[1]) << 32).to_le_bytes();
+        }
+        let Some(index) = next.checked_sub(1) else { continue };
         prefetch(hint, index);
-        *mask = bits.to_le_bytes();
+        let bits = u64::from_le_bytes(masks[index]);
         let entry = |byte: usize| 16 * usize::from((bits >> (8 * byte)) as u8);
         let before =
             |quarter: usize| bits.unbounded_shl(64 - 16 * quarter as u32).count_ones() as usize;
