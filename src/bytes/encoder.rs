@@ -154,7 +154,7 @@ impl ByteEncoder {
         {
             (SegmentKind::Table, weights.optimal_lengths(table::MAX_WORD_BITS))
         } else {
-            (SegmentKind::Pivot, segment_lengths(weights))
+            (SegmentKind::Pivot, segment_lengths(weights, data.len()))
         };
         if length_of == IDENTITY {
             return None;

@@ -8,14 +8,16 @@ use super::weights::Weights;
 use crate::bytes::code::IDENTITY;
 use crate::kernel::LENGTHS;
 
-/// A second group of one length must save a bit in this many symbols. With no such groups, ten
+/// Each further group of one length must save this many bits for its own time and storage, and a
+/// bit in [`SYMBOLS_PER_GROUP_BIT`] symbols for the merges that it adds. With no such groups, ten
 /// digits take 6% more; with all that save anything, small frames decode a fifth slower.
-const SYMBOLS_PER_GROUP_BIT: u32 = 16;
+const GROUP_BITS: u32 = 128;
+const SYMBOLS_PER_GROUP_BIT: u32 = 64;
 
-/// The length for each byte value, for a segment with two or more values.
+/// The length for each byte value, for a segment of `len` bytes with two or more values.
 #[inline(always)]
-pub(in crate::bytes) fn segment_lengths(weights: &Weights) -> [u8; 256] {
-    let Some(shape) = greedy_shape(weights.weights()) else { return IDENTITY };
+pub(in crate::bytes) fn segment_lengths(weights: &Weights, len: usize) -> [u8; 256] {
+    let Some(shape) = greedy_shape(weights.weights(), len as u32) else { return IDENTITY };
     assign_lengths(weights.symbols(), shape)
 }
 
@@ -32,15 +34,17 @@ pub(super) fn count_bounds(len: usize, left: usize, open: usize, unused: usize) 
     (fewest, open.saturating_sub(kept).min(left - 1))
 }
 
-/// Gives each length the heaviest symbols left, doubling their number while that pays.
+/// Gives each length the heaviest symbols left, doubling their number while that pays, and then
+/// adding ever smaller groups.
 /// There is no shape if that gives all 256 values one length.
 #[inline(always)]
-fn greedy_shape(ascending: &[u32]) -> Option<[u8; LENGTHS]> {
+fn greedy_shape(ascending: &[u32], segment_len: u32) -> Option<[u8; LENGTHS]> {
     let (mut lightest, mut sum) = ([0; 257], 0);
     for (total, weight) in lightest[1..].iter_mut().zip(ascending) {
         sum += weight;
         *total = sum;
     }
+    let margin = sum / (segment_len / GROUP_BITS).max(1) + sum / SYMBOLS_PER_GROUP_BIT;
     let (mut shape, mut left, mut open) = ([0; LENGTHS], ascending.len(), 2);
     for (len, taken) in shape.iter_mut().enumerate().skip(1) {
         if left <= open {
@@ -63,9 +67,12 @@ fn greedy_shape(ascending: &[u32]) -> Option<[u8; LENGTHS]> {
         while next <= most && pays(count, next, 0) {
             (count, next) = (next, 2 * next);
         }
-        let half_more = count + count / 2;
-        if half_more <= most && pays(count, half_more, sum / SYMBOLS_PER_GROUP_BIT) {
-            count = half_more;
+        let mut step = count / 2;
+        while step > 0 && step as u64 * u64::from(ascending[left - count - 1]) >= margin.into() {
+            if count + step <= most && pays(count, count + step, margin) {
+                count += step;
+            }
+            step /= 2;
         }
         count = count.max(fewest);
         (*taken, left, open) = (count as u8, left - count, 2 * (open - count));

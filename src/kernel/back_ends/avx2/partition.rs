@@ -1,6 +1,7 @@
 //! Turning bytes into ranks, and partitioning them.
 
 use core::arch::x86_64::*;
+use core::hint::black_box;
 
 use super::{Rows, load, load_twice, prefetch, store, top_bits};
 use crate::kernel::back_ends::shuffles::SIDES;
@@ -158,17 +159,22 @@ unsafe fn divide_into<const HAS_ZEROS: bool>(
     let pivot = _mm256_set1_epi8(pivot as i8);
     let bits_of =
         |ranks| u64::from(top_bits(_mm256_cmpeq_epi8(_mm256_max_epu8(ranks, pivot), ranks)));
-    let (masks, mut ahead, mut ones) = (&mut masks[..len], [pivot; 2], first_one);
+    let (masks, mut ahead, mut ones) = (masks[..len].as_mut_ptr(), [pivot; 2], first_one);
+    // Loading a mask's bytes takes fewer instructions than cutting them out of a register.
+    let again = black_box(masks);
     for next in 0..len + 1 {
         let ranks = ahead;
-        if let Some(mask) = masks.get_mut(next) {
+        if next < len {
             ahead = fetch(next);
-            *mask = (bits_of(ahead[0]) | bits_of(ahead[1]) << 32).to_le_bytes();
+            let bits = bits_of(ahead[0]) | bits_of(ahead[1]) << 32;
+            // SAFETY: there are `len` masks.
+            unsafe { masks.add(next).write(bits.to_le_bytes()) };
         }
         let Some(index) = next.checked_sub(1) else { continue };
         prefetch(hint, index);
-        let bits = u64::from_le_bytes(masks[index]);
-        let entry = |byte: usize| 16 * usize::from((bits >> (8 * byte)) as u8);
+        // SAFETY: there are `len` masks, and this one is not written again.
+        let (bits, bytes) = unsafe { (u64::from_le_bytes(*masks.add(index)), &*again.add(index)) };
+        let entry = |byte: usize| 16 * usize::from(bytes[byte]);
         let before =
             |quarter: usize| bits.unbounded_shl(64 - 16 * quarter as u32).count_ones() as usize;
         // SAFETY: an entry is that of a byte, which has at most eight 1 bits, and `middles` has 8
@@ -178,7 +184,7 @@ unsafe fn divide_into<const HAS_ZEROS: bool>(
             let ends = |quarter: usize| SIDES.ends.as_ptr().add(entry(2 * quarter)).cast();
             let middle = |quarter: usize| {
                 let early = entry(2 * quarter).count_ones() as usize;
-                SIDES.middles.as_ptr().add(entry(2 * quarter + 1) + 8 - early).cast()
+                SIDES.middles.as_ptr().add(8).add(entry(2 * quarter + 1)).sub(early).cast()
             };
             let sorted = |half: usize| {
                 let ends = _mm256_loadu2_m128i(ends(2 * half + 1), ends(2 * half));
