@@ -1,11 +1,14 @@
 //! Turns one block's plain bytes into a payload and back. Headers and checksums are the frame's.
 
+mod read_array;
 mod select;
+mod write_array;
 
 use alloc::boxed::Box;
 
 pub(crate) use select::SymbolChoice;
 use select::Workspace;
+use write_array::ArrayWorkspace;
 
 use crate::bytes::{BookDecoder, BookEncoder, BookLengths, ByteDecoder, ByteEncoder, Layout};
 use crate::error::{Damage, Refusal};
@@ -44,6 +47,7 @@ block_kinds! {
     Bytes = 2,
     Planes = 3,
     Dictionary = 4,
+    Array = 0x41,
     Book = 0x42,
     Numbers = 0x4E,
 }
@@ -103,7 +107,7 @@ pub(crate) struct BlockEncoder {
     bytes: ByteEncoder,
     book: Option<Book<BookEncoder>>,
     /// Made for the first block of symbols wider than a byte.
-    workspace: Option<Box<Workspace>>,
+    workspace: Option<Box<(Workspace, ArrayWorkspace)>>,
 }
 
 impl BlockEncoder {
@@ -186,7 +190,16 @@ pub(crate) struct BlockDecoder {
     bytes: ByteDecoder,
     book: Option<Book<BookDecoder>>,
     /// Made for the first block of symbols wider than a byte.
-    workspace: Option<Box<(Scratch, DictionaryDecoder)>>,
+    workspace: Option<Box<DecodeWorkspace>>,
+}
+
+/// The memory that symbols wider than a byte need.
+#[derive(Default)]
+struct DecodeWorkspace {
+    scratch: Scratch,
+    dictionary: DictionaryDecoder,
+    /// For the side arrays of layers.
+    side: Scratch,
 }
 
 impl BlockDecoder {
@@ -210,61 +223,72 @@ impl BlockDecoder {
         if kind != BlockKind::Stored {
             self.bytes.reserve(plain.len());
         }
-        let Self { kernel, bytes, book, workspace } = self;
+        let src = &mut payload;
         match kind {
-            BlockKind::Stored => plain
-                .copy_from_slice(payload.split_off(..plain.len()).ok_or(Damage::SHORT_PAYLOAD)?),
-            BlockKind::Bytes => bytes.decode_block(&mut payload, plain, crc)?,
-            BlockKind::Planes => {
-                let (scratch, _) = &mut **workspace.get_or_insert_default();
-                let (planes, count) = planes::read(bytes, scratch, &mut payload, plain.len())?;
-                kernel.interleave_planes(planes, count, 0, plain);
+            BlockKind::Stored => {
+                plain.copy_from_slice(src.split_off(..plain.len()).ok_or(Damage::SHORT_PAYLOAD)?)
             }
-            BlockKind::Dictionary => {
-                let (scratch, dictionary) = &mut **workspace.get_or_insert_default();
-                dictionary.decode(*kernel, bytes, scratch, &mut payload, plain)?;
-            }
+            BlockKind::Bytes => self.bytes.decode_block(src, plain, crc)?,
+            BlockKind::Planes | BlockKind::Dictionary => self.read_inner(Some(kind), src, plain)?,
             BlockKind::Book => {
-                let Book { mark, coder } = book.as_ref().ok_or(Refusal::MissingBook)?;
+                let Book { mark, coder } = self.book.as_ref().ok_or(Refusal::MissingBook)?;
                 if let Some(mark) = mark
-                    && payload.split_off(..mark.len()).ok_or(Damage::SHORT_PAYLOAD)? != mark
+                    && src.split_off(..mark.len()).ok_or(Damage::SHORT_PAYLOAD)? != mark
                 {
                     return Err(Refusal::WrongBook);
                 }
                 let coder = coder.get().ok_or(Refusal::WrongBook)?;
-                (coder.decode)(coder, bytes, &mut payload, plain, crc)?;
+                (coder.decode)(coder, &mut self.bytes, src, plain, crc)?;
             }
-            BlockKind::Numbers => return self.decode_numbers(payload, plain),
+            BlockKind::Numbers => self.read_numbers(src, plain)?,
+            BlockKind::Array => self.read_array(src, plain)?,
         }
-        check_used_up(payload)
+        if payload.is_empty() {
+            Ok(())
+        } else {
+            Err(Damage("the payload has bytes left over").into())
+        }
     }
 
-    fn decode_numbers(&mut self, mut payload: &[u8], plain: &mut [u8]) -> Result<(), Refusal> {
-        use BlockKind::{Bytes, Dictionary, Planes};
-        let preamble = Preamble::read(&mut payload, plain)?;
-        let Some(kind @ (Bytes | Planes | Dictionary)) =
-            BlockKind::from_number(preamble.inner_kind)
-        else {
-            return Err(Damage("the kind of the numbers' inner payload is not 2, 3 or 4").into());
-        };
-        // The next block of the array may have another inner kind, and must allocate nothing.
-        let (scratch, dictionary) = &mut **self.workspace.get_or_insert_default();
-        scratch.reserve(plain.len());
-        dictionary.reserve(plain.len());
-
-        let stepped = preamble.stepped(plain.len());
-        if kind == Planes {
-            let (planes, count) =
-                planes::read(&mut self.bytes, scratch, &mut payload, stepped.len())?;
-            preamble.interleave(self.kernel, planes, count, plain);
-            return check_used_up(payload);
+    /// Fills `plain` from a payload of a kind that another may hold, and moves `src` past it.
+    fn read_inner(
+        &mut self,
+        kind: Option<BlockKind>,
+        src: &mut &[u8],
+        plain: &mut [u8],
+    ) -> Result<(), Damage> {
+        let Self { kernel, ref mut bytes, ref mut workspace, .. } = *self;
+        let DecodeWorkspace { scratch, dictionary, .. } = &mut **workspace.get_or_insert_default();
+        match kind {
+            Some(BlockKind::Bytes) => bytes.decode(src, plain),
+            Some(BlockKind::Planes) => planes::read(bytes, scratch, src, plain.len())
+                .map(|(planes, count)| kernel.interleave_planes(planes, count, 0, plain)),
+            Some(BlockKind::Dictionary) => dictionary.decode(kernel, bytes, scratch, src, plain),
+            _ => Err(Damage("the kind of an inner payload is not 2, 3 or 4")),
         }
-        self.decode(kind, payload, &mut plain[stepped.clone()], &mut RunningCrc::unused())?;
-        preamble.undo(self.kernel, plain, stepped);
+    }
+
+    fn read_numbers(&mut self, src: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+        let preamble = Preamble::read(src, plain)?;
+        let (kind, stepped) =
+            (BlockKind::from_number(preamble.inner_kind), preamble.stepped(plain.len()));
+        self.workspace_for(plain.len());
+        if let (Some(BlockKind::Planes), Some(workspace)) = (kind, &mut self.workspace) {
+            let (planes, count) =
+                planes::read(&mut self.bytes, &mut workspace.scratch, src, stepped.len())?;
+            preamble.interleave(self.kernel, planes, count, plain);
+        } else {
+            self.read_inner(kind, src, &mut plain[stepped.clone()])?;
+            preamble.undo(self.kernel, plain, stepped);
+        }
         Ok(())
     }
-}
 
-fn check_used_up(payload: &[u8]) -> Result<(), Refusal> {
-    if payload.is_empty() { Ok(()) } else { Err(Damage("the payload has bytes left over").into()) }
+    /// The next block of an array may have another inner kind, and must allocate nothing.
+    fn workspace_for(&mut self, plain_len: usize) -> &mut DecodeWorkspace {
+        let workspace = self.workspace.get_or_insert_default();
+        workspace.scratch.reserve(plain_len);
+        workspace.dictionary.reserve(plain_len);
+        workspace
+    }
 }

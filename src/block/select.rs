@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::{BlockEncoder, BlockKind};
+use super::{BlockEncoder, BlockKind, encode_room, write_array};
 use crate::bytes::ByteEncoder;
 use crate::error::Error;
 use crate::kernel::{Kernel, Step, pass};
@@ -69,17 +69,26 @@ impl fmt::Debug for SymbolChoice {
 /// The memory that symbols wider than a byte need.
 #[derive(Default)]
 pub(super) struct Workspace {
-    dictionary: DictionaryEncoder,
+    pub(super) dictionary: DictionaryEncoder,
     scratch: Scratch,
-    chooser: Chooser,
+    pub(super) chooser: Chooser,
     stepped: Scratch,
+}
+
+impl Workspace {
+    /// Takes all scratch memory now, so that what later calls allocate cannot depend on the data.
+    fn reserve(&mut self, plain_len: usize, has_steps: bool) {
+        self.scratch.reserve(encode_room(plain_len));
+        self.dictionary.reserve(plain_len);
+        self.stepped.reserve(if has_steps { plain_len } else { 0 });
+    }
 }
 
 /// One way to code a block: a method, after a step if the block is taken as numbers.
 type Candidate = (Option<Step>, Method);
 
 /// A block, and the best of the candidates that have been tried on it.
-struct Selection<'a> {
+pub(super) struct Selection<'a> {
     kernel: Kernel,
     bytes: &'a mut ByteEncoder,
     workspace: &'a mut Workspace,
@@ -99,31 +108,34 @@ fn encode(
     position: u64,
     out: &mut [u8],
 ) -> Option<(BlockKind, usize)> {
-    let mut selection = Selection {
-        kernel: encoder.kernel,
-        bytes: &mut encoder.bytes,
-        workspace: encoder.workspace.get_or_insert_default(),
-        plain,
-        position,
-        out,
-        best: None,
-        best_len: plain.len(),
-        is_written: false,
-    };
+    let (workspace, array_workspace) = &mut **encoder.workspace.get_or_insert_default();
+    let mut selection = Selection::new(&mut encoder.bytes, workspace, (plain, position), out);
     match encoder.choice.symbols {
         Symbols::Bytes => selection.try_candidate((None, Method::Bytes), 0),
         Symbols::Planes(width) => selection.try_planes(width),
-        Symbols::Numbers(width) => selection.try_numbers(width),
-        Symbols::Array(element) => selection.try_numbers(element.width),
+        Symbols::Numbers(width) => selection.try_numbers(width, None),
+        Symbols::Array(element) => {
+            let Selection { bytes, workspace, out, .. } = &mut selection;
+            workspace.reserve(plain.len(), true);
+            match write_array::write(
+                bytes,
+                workspace,
+                array_workspace,
+                (plain, position),
+                element,
+                out,
+            ) {
+                Ok(len) => return Some((BlockKind::Array, len)),
+                Err(guesses) => selection.try_numbers(element.width, guesses),
+            }
+        }
         Symbols::Tuples(width) => selection.try_dictionary(Tokenizer::Tuples(width)),
         Symbols::Chars => selection.try_dictionary(Tokenizer::Chars),
         Symbols::Words => selection.try_dictionary(Tokenizer::Words),
         Symbols::Runs => selection.try_dictionary(Tokenizer::Runs),
         Symbols::Auto => selection.try_auto(),
     }
-    let best @ (step, method) = selection.best?;
-    let len = if selection.is_written { selection.best_len } else { selection.write(best)? };
-    Some((if step.is_some() { BlockKind::Numbers } else { kind_of(method) }, len))
+    selection.finish()
 }
 
 fn kind_of(method: Method) -> BlockKind {
@@ -134,19 +146,47 @@ fn kind_of(method: Method) -> BlockKind {
     }
 }
 
-impl Selection<'_> {
+impl<'a> Selection<'a> {
+    /// For `plain`, which starts `position` bytes after the first symbol. `out` holds [`encode_room`] bytes.
+    pub(super) fn new(
+        bytes: &'a mut ByteEncoder,
+        workspace: &'a mut Workspace,
+        (plain, position): (&'a [u8], u64),
+        out: &'a mut [u8],
+    ) -> Self {
+        let (kernel, best_len) = (bytes.kernel, plain.len());
+        Self {
+            kernel,
+            bytes,
+            workspace,
+            plain,
+            position,
+            out,
+            best: None,
+            best_len,
+            is_written: false,
+        }
+    }
+
+    /// Leaves the best payload in `out`, and returns its kind and length, if it is shorter than `plain`.
+    pub(super) fn finish(mut self) -> Option<(BlockKind, usize)> {
+        let best @ (step, method) = self.best?;
+        let len = if self.is_written { self.best_len } else { self.write(best)? };
+        Some((if step.is_some() { BlockKind::Numbers } else { kind_of(method) }, len))
+    }
+
     fn try_planes(&mut self, width: u8) {
         self.workspace.scratch.reserve(self.out.len());
         self.try_candidate((None, Method::Planes(width)), 0);
         self.try_bytes_unless_beaten();
     }
 
-    fn try_numbers(&mut self, width: u8) {
-        self.reserve();
-        self.workspace.stepped.reserve(self.plain.len());
+    /// Tries the plans for an array. The `guesses` are made here, unless they have been already.
+    pub(super) fn try_numbers(&mut self, width: u8, guesses: Option<Guesses>) {
+        self.workspace.reserve(self.plain.len(), true);
         let array = self.plain.get(lead_at(self.position, width).into()..).unwrap_or_default();
-        let Guesses { plans, bytes_estimate } =
-            self.workspace.chooser.guess(self.kernel, array, width);
+        let Guesses { plans, bytes_estimate, .. } =
+            guesses.unwrap_or_else(|| self.workspace.chooser.guess(self.kernel, array, width));
         let mut has_won = false;
         // A plan that falls short of its promise leaves the way open for the next.
         for Plan { step, method, estimate } in plans.into_iter().flatten() {
@@ -181,13 +221,13 @@ impl Selection<'_> {
     }
 
     fn try_dictionary(&mut self, tokenizer: Tokenizer) {
-        self.reserve();
+        self.workspace.reserve(self.plain.len(), false);
         self.try_candidate((None, Method::Bytes), 0);
         self.try_candidate((None, Method::Dictionary(tokenizer)), 0);
     }
 
     fn try_auto(&mut self) {
-        self.reserve();
+        self.workspace.reserve(self.plain.len(), false);
         self.try_candidate((None, Method::Bytes), 0);
         let sample = BlockSample::new(self.kernel, self.plain, self.position);
         for width in sample.plane_widths() {
@@ -202,12 +242,6 @@ impl Selection<'_> {
                 self.try_candidate((None, Method::Dictionary(tokenizer)), margin);
             }
         }
-    }
-
-    /// Takes all scratch memory now, so that what later calls allocate cannot depend on the data.
-    fn reserve(&mut self) {
-        self.workspace.scratch.reserve(self.out.len());
-        self.workspace.dictionary.reserve(self.plain.len());
     }
 
     /// Tries a candidate. It becomes the best if it saves more than `margin` bytes.

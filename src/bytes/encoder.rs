@@ -29,7 +29,7 @@ const MANY_VALUES: u32 = 128;
 
 /// Codes bytes. It keeps scratch memory between calls, and no statistics.
 pub(crate) struct ByteEncoder {
-    pub(super) kernel: Kernel,
+    pub(crate) kernel: Kernel,
     layout: Layout,
     /// Holds the ranks on their way down a segment's tree.
     pub(super) scratch: Scratch,

@@ -119,7 +119,7 @@ pub(super) fn read(kernel: Kernel, src: &mut &[u8], code: &mut ByteCode) -> Resu
     };
     *src = src.get(end.div_ceil(8)..).ok_or(Damage::SHORT_PAYLOAD)?;
     if count == 256 && *code.counts() == [0; LENGTHS] {
-        return Err(Damage("a code gives all 256 byte values one length"));
+        return Err(Damage("a code gives all 256 byte values 8 bits, or another single length"));
     }
     let spaces = code.counts().iter().rev().enumerate().map(|(up, &count)| u32::from(count) << up);
     if spaces.sum::<u32>() != 1 << MAX_BYTE_CODE_LEN {

@@ -76,6 +76,12 @@ impl Entry {
         &block[(self.span >> 8) as usize..][..self.len()]
     }
 
+    /// The first eight bytes, as a little-endian number.
+    #[inline(always)]
+    pub(super) fn first_word(&self) -> u64 {
+        self.head[0]
+    }
+
     /// The first eight bytes, as a number that sorts as they do.
     #[inline(always)]
     pub(super) fn sort_key(&self) -> u64 {
@@ -85,7 +91,7 @@ impl Entry {
 
 /// The memory for counting symbols. Nothing in it outlives a count.
 #[derive(Default)]
-pub(super) struct Alphabet {
+pub(crate) struct Alphabet {
     slots: Scratch<Id>,
     entries: Scratch<Entry>,
     ids: Scratch<Id>,

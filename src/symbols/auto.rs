@@ -2,29 +2,19 @@
 
 use core::ops::Range;
 
-use super::alphabet::{self, SymbolCounts};
+use super::alphabet::SymbolCounts;
 use super::dictionary::DictionaryEncoder;
+use super::estimate::{ONE_BIT, dictionary_cost};
 use super::tokenizer::{Tokenizer, is_continuation};
-use crate::bytes::choose::histogram::{Histogram, LOG_SHIFT, log2};
+use crate::bytes::choose::histogram::Histogram;
 use crate::kernel::{Kernel, pass};
-use crate::sample::Every;
-
-/// A sample is this many parts, spread evenly over the block.
-const PARTS: usize = 64;
-
-/// A sample takes one byte in this many, but no fewer than [`MIN_SAMPLE_LEN`].
-const SAMPLE_SHARE: usize = 16;
-const MIN_SAMPLE_LEN: usize = 16 << 10;
+use crate::sample::{Every, parts};
 
 /// The widest element that the vector kernels split. Each part starts at a multiple of it.
 const VECTOR_WIDTH: usize = 8;
 
 /// The bytes of each part that are compared with their successors, to find a record's width.
 const PERIOD_PROBE_LEN: usize = 160;
-
-/// What a dictionary takes for each entry besides its bytes, and once for its lists' codes.
-const ENTRY_BITS: u64 = 10;
-const DICTIONARY_BITS: u64 = 800;
 
 /// What a sample says of a block.
 pub(crate) struct BlockSample<'a> {
@@ -41,7 +31,9 @@ impl<'a> BlockSample<'a> {
     /// Samples `block`, which is not empty and starts `position` bytes into its frame.
     pub(crate) fn new(kernel: Kernel, block: &'a [u8], position: u64) -> Self {
         let mut planes = [const { Histogram([0; 256]) }; VECTOR_WIDTH];
-        for element in parts(block.len()).flat_map(|part| block[part].chunks(VECTOR_WIDTH)) {
+        for element in
+            parts(block.len(), VECTOR_WIDTH).flat_map(|part| block[part].chunks(VECTOR_WIDTH))
+        {
             for (plane, &byte) in planes.iter_mut().zip(element) {
                 plane.0[usize::from(byte)] += 1;
             }
@@ -98,10 +90,11 @@ impl<'a> BlockSample<'a> {
                 self.kernel,
                 self.block,
                 self.position,
-                parts(len),
+                parts(len, VECTOR_WIDTH),
                 tokenizer,
             );
-            (dictionary_len(&counts, tokenizer, byte_bits, bytes.total(), len as u32), tokenizer)
+            let sample_len = bytes.total().into();
+            (dictionary_len(&counts, tokenizer, byte_bits, sample_len, len as u64), tokenizer)
         };
         let mut estimates = tokenizers.map(|tokenizer| tokenizer.map(&mut estimate));
         estimates.sort_unstable();
@@ -115,7 +108,7 @@ impl<'a> BlockSample<'a> {
             let repeats = part.iter().zip(&part[1..]).map(|(a, b)| i32::from(a == b));
             4 * repeats.sum::<i32>() - part.len() as i32
         };
-        parts(self.block.len()).map(excess).sum::<i32>() > 0
+        parts(self.block.len(), VECTOR_WIDTH).map(excess).sum::<i32>() > 0
     }
 
     /// The sample's counts for one of `width` planes. `width` divides [`VECTOR_WIDTH`].
@@ -148,26 +141,11 @@ pub(crate) fn bytes_floor(kernel: Kernel, block: &[u8]) -> usize {
     floors.sum()
 }
 
-/// The parts of a block of `len` bytes that make its sample. None is empty.
-fn parts(len: usize) -> impl Iterator<Item = Range<usize>> + Clone {
-    let (count, part_len) = match (len / SAMPLE_SHARE).max(MIN_SAMPLE_LEN) {
-        sample_len if sample_len < len => (PARTS, sample_len / PARTS),
-        _ => (1, len),
-    };
-    (0..count).map(move |part| {
-        // Each part lies elsewhere in its share of the block, so as not to keep step with the data.
-        let spare = len / count - part_len;
-        let start = part * (len / count) + spare * (part * 13 % PARTS) / PARTS;
-        let start = start - start % VECTOR_WIDTH;
-        start..start + part_len
-    })
-}
-
 /// For each distance, how many of the probed bytes equal the byte that far ahead.
 #[inline(always)]
 fn count_matches(block: &[u8]) -> [u32; 256] {
     let mut matches = [0_u32; 256];
-    for part in parts(block.len()) {
+    for part in parts(block.len(), VECTOR_WIDTH) {
         let Some(probe) = block[part.start..].first_chunk::<{ PERIOD_PROBE_LEN + 256 }>() else {
             continue;
         };
@@ -205,58 +183,24 @@ fn find_period(matches: &[u32; 256], unit: u8) -> Option<u8> {
 
 /// Estimates a dictionary payload's length for `len` bytes, from the counts of `sample_len` of
 /// them, which take `byte_bits` as single bytes.
-///
-/// The share of symbols that were seen once is the rate at which new ones turn up (Good-Turing). So
-/// each doubling of the sample adds that share of a bit to a symbol's cost, and adds entries.
 fn dictionary_len(
     counts: &SymbolCounts<'_>,
     tokenizer: Tokenizer,
     byte_bits: u64,
-    sample_len: u32,
-    len: u32,
+    sample_len: u64,
+    len: u64,
 ) -> usize {
-    let symbols = counts.ids.len() as u64;
-    let log_symbols = u64::from(log2(symbols as u32));
-    let (mut bits, mut entries, mut entry_bytes) = (0, 0, 0);
-    let (mut once, mut twice, mut once_bytes) = (0, 0, 0);
-    for entry in counts.entries.iter().filter(|entry| entry.count != 0) {
-        let cost = log_symbols.saturating_sub(log2(entry.count).into()).max(1 << LOG_SHIFT);
-        bits += u64::from(entry.count) * cost;
-        entries += 1;
-        entry_bytes += entry.len() as u64;
-        once += u64::from(entry.count == 1);
-        twice += u64::from(entry.count == 2);
-        once_bytes += u64::from(entry.count == 1) * entry.len() as u64;
-    }
-
-    // Doubling the sample multiplies the entries seen once by about 2^(1 - 2 twice / once).
-    let growth = 256 + 256 * once.saturating_sub(2 * twice) / once.max(1);
-    let (mut fresh, mut fresh_share, mut added) = (once, once << LOG_SHIFT, 0);
-    let mut doublings = u64::from(log2(len).saturating_sub(log2(sample_len)));
-    while doublings > 0 {
-        let step = doublings.min(1 << LOG_SHIFT);
-        // Half-way between the rates before and after the step.
-        added += (fresh * (256 + growth) / 768 * step) >> LOG_SHIFT;
-        bits += (fresh_share * (512 + growth) / 1024 * step) >> LOG_SHIFT;
-        (fresh, fresh_share) = (fresh * growth / 256, fresh_share * growth / 512);
-        doublings -= step;
-    }
-    entry_bytes += added * once_bytes / once.max(1);
-    entries += added;
-    if entries > 2 * alphabet::CAPACITY as u64 {
-        return usize::MAX;
-    }
-
-    // Sorting the entries saves the bits of their order. Words share more than that with their
-    // neighbours, and a run is nearly all shared.
+    let entries = counts.entries.iter().filter(|entry| entry.count != 0);
+    let entry_bytes = entries.clone().map(|entry| entry.len() as u64).sum::<u64>();
+    // Sorted words share their first letters with their neighbours, and a run is nearly all shared.
     let unshared_bytes = match tokenizer {
         Tokenizer::Runs => 0,
         Tokenizer::Words => entry_bytes * 7 / 8,
         Tokenizer::Tuples(_) | Tokenizer::Chars => entry_bytes,
     };
-    let spelling_bits = unshared_bytes * byte_bits / u64::from(sample_len);
-    let order_bits = (entries * u64::from(log2(entries as u32))) >> LOG_SHIFT;
-    let entry_bits = spelling_bits.saturating_sub(order_bits) + entries * ENTRY_BITS;
-    let symbol_bits = (bits >> LOG_SHIFT) * u64::from(len) / u64::from(sample_len);
-    ((symbol_bits + entry_bits + DICTIONARY_BITS) / 8) as usize
+    let spelling =
+        unshared_bytes * byte_bits * ONE_BIT / sample_len / entries.clone().count().max(1) as u64;
+    let total = counts.ids.len() as u64 * len / sample_len;
+    dictionary_cost(entries.map(|entry| entry.count), total, spelling)
+        .map_or(usize::MAX, |cost| (cost * len / sample_len / ONE_BIT / 8) as usize)
 }

@@ -75,6 +75,14 @@ impl Element {
         Self { class, width, is_big_endian: false }
     }
 
+    pub(crate) const fn unsigned(width: u8) -> Self {
+        Self::new(Class::Unsigned, width)
+    }
+
+    pub(crate) const fn signed(width: u8) -> Self {
+        Self::new(Class::Signed, width)
+    }
+
     /// The same type, with its most significant byte first.
     #[must_use]
     pub const fn big_endian(self) -> Self {

@@ -3,12 +3,15 @@
 //! The format has two mechanisms, [`planes`] and the [`dictionary`], and both stand on the byte
 //! coder. Tuples, characters, words and runs are only [`tokenizer`]s for a dictionary, and
 //! [`auto`] guesses which way suits a block. The decoder knows of neither. Arrays of
-//! [`numbers`] take a reversible step first, and then one of the two mechanisms.
+//! [`numbers`] take a reversible step first, and then one of the two mechanisms. An [`array`](mod@array)
+//! puts layers around that.
 
-mod alphabet;
+pub(crate) mod alphabet;
+pub(crate) mod array;
 pub(crate) mod auto;
 pub(crate) mod dictionary;
 pub(crate) mod element;
+mod estimate;
 pub(crate) mod numbers;
 pub(crate) mod planes;
 pub(crate) mod tokenizer;
@@ -33,8 +36,8 @@ pub(crate) enum Method {
 /// | Data | Pick |
 /// |---|---|
 /// | Unknown or mixed, and size matters most | [`Auto`](Self::Auto) |
-/// | Model weights, samples and other arrays of numbers | [`Numbers`](Self::Numbers) of the element's size |
-/// | Records, and big-endian arrays | [`Planes`](Self::Planes) of the element's size |
+/// | Model weights, samples and other arrays of numbers | [`Array`](Self::Array) of the element's type |
+/// | Records | [`Planes`](Self::Planes) of the record's size |
 /// | Fixed-width labels; UTF-16 | [`Tuples`](Self::Tuples) of the element's size |
 /// | Prose, logs, CSV, JSON, XML | [`Words`](Self::Words) |
 /// | Chinese, Japanese or Korean text in UTF-8 | [`Chars`](Self::Chars) |

@@ -13,7 +13,7 @@ use crate::writer::segments::{self, Layout, Segment};
 type Rule = (&'static str, &'static str);
 
 const LONG_WORD: Rule = ("a table's length exceeds 11", "a code word of over 11 bits");
-const FLAT_CODE: Rule = ("all 256 values have 8 bits", "gives all 256 byte values one length");
+const FLAT_CODE: Rule = ("all 256 values have 8 bits", "gives all 256 byte values 8 bits");
 const INCOMPLETE: Rule = ("the code is not complete", "lengths do not make a complete prefix code");
 const PLANES: Rule = ("the number of planes is out of range", "the number of planes is below 2");
 const GROUPS: Rule = ("there are more than 256 groups", "has more than 256 groups");

@@ -25,7 +25,7 @@ struct Label {
 /// Writes dictionary payloads. It keeps scratch memory between calls, and no statistics.
 #[derive(Default)]
 pub(crate) struct DictionaryEncoder {
-    pub(in crate::symbols) alphabet: Alphabet,
+    pub(crate) alphabet: Alphabet,
     /// The entries that occur, in stored order.
     sorted: Scratch<(u64, Id)>,
     labeller: Labeller,

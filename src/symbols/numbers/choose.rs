@@ -2,12 +2,12 @@
 //!
 //! All of it is integer arithmetic, so that every machine makes the same choices.
 
-use super::cost::{ONE_BIT, count_values, dictionary_cost};
 use super::sample::{ORDERS, Sample, draw, sample_len};
-use crate::bytes::choose::histogram::LOG_SHIFT;
+use crate::bytes::choose::histogram::{Histogram, LOG_SHIFT};
 use crate::kernel::{Kernel, Step, pass};
 use crate::scratch::Scratch;
 use crate::symbols::Method;
+use crate::symbols::estimate::{ONE_BIT, count_values, dictionary_cost};
 use crate::symbols::tokenizer::Tokenizer;
 
 /// What each element is charged for the time of a step, and for that of a dictionary.
@@ -43,15 +43,96 @@ pub(crate) struct Chooser {
 }
 
 /// What a sample says of an array.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Guesses {
     /// The best plan for each method, the likeliest first.
     pub(crate) plans: [Option<Plan>; 3],
     /// The rough length of the array under one code for single bytes.
     pub(crate) bytes_estimate: usize,
+    pub(crate) roughness: Roughness,
+}
+
+impl Guesses {
+    /// The rough length of the likeliest payload.
+    pub(crate) fn estimate(&self) -> Option<usize> {
+        self.plans.iter().flatten().map(|plan| plan.estimate).min()
+    }
+}
+
+/// What is left of an array after the differences that suit it best.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Roughness {
+    /// The order of those differences.
+    pub(crate) order: u8,
+    /// The value that most of them have, if there is one.
+    pub(crate) common: Option<u64>,
+    /// The size in bits of the differences between neighbours.
+    pub(crate) bits: u32,
+    /// The cost of an element at best.
+    entropy: u64,
+}
+
+impl Roughness {
+    /// Whether it is lower by more than a sample errs.
+    pub(crate) fn beats(self, other: Self) -> bool {
+        self.entropy + ONE_BIT / 16 + other.entropy / 64 < other.entropy
+    }
+}
+
+/// A sample of the differences of each order.
+struct Samples<'a> {
+    by_order: [Sample<'a>; ORDERS],
+    /// The cost of each at best.
+    entropies: [u64; ORDERS],
+    /// The counts of some plain bytes.
+    bytes: Histogram,
+}
+
+impl<'a> Samples<'a> {
+    /// Samples the `count` elements that have differences of every order. They are not none.
+    fn new(
+        kernel: Kernel,
+        array: &[u8],
+        width: u8,
+        count: usize,
+        room: &'a mut Scratch<u64>,
+    ) -> Self {
+        let values = room.take(ORDERS * sample_len(count));
+        let bytes = pass!(kernel, draw_sample, draw(array, width, count, values));
+        let mut values = values.chunks_mut(sample_len(count));
+        let by_order: [_; ORDERS] = core::array::from_fn(|order| {
+            let values = values.next().unwrap_or_default();
+            pass!(kernel, centre_sample, Sample::new(width, order as u8, values))
+        });
+        let entropies = by_order.each_ref().map(|sample| {
+            sample.planes_cost(kernel, sample.step(sample.natural_rotation()), false)
+        });
+        Self { by_order, entropies, bytes }
+    }
+
+    fn roughness(&self) -> Roughness {
+        // A higher order takes longer to undo, so it must save something.
+        let order = (0..ORDERS).min_by_key(|&order| self.entropies[order] * (128 + order as u64));
+        let (order, sample) = (order.unwrap_or(0), &self.by_order[order.unwrap_or(0)]);
+        let entropy = self.entropies[order] / sample.values.len() as u64;
+        Roughness {
+            order: order as u8,
+            common: sample.common(),
+            bits: self.by_order[1].bits(),
+            entropy,
+        }
+    }
 }
 
 impl Chooser {
+    /// That part of [`guess`](Self::guess), for a third of its time.
+    pub(crate) fn roughness(&mut self, kernel: Kernel, array: &[u8], width: u8) -> Roughness {
+        match (array.len() / usize::from(width)).saturating_sub(ORDERS - 1) {
+            0 => Roughness::default(),
+            count => Samples::new(kernel, array, width, count, &mut self.samples).roughness(),
+        }
+    }
+
     /// Samples `array`, which starts with an element. A very short one gets no plan.
     pub(crate) fn guess(&mut self, kernel: Kernel, array: &[u8], width: u8) -> Guesses {
         let count = (array.len() / usize::from(width)).saturating_sub(ORDERS - 1);
@@ -63,35 +144,19 @@ impl Chooser {
             let estimate = ((cost >> LOG_SHIFT) * count as u64 / len as u64 / 8) as usize;
             Plan { step, method, estimate }
         };
-        let values = self.samples.take(ORDERS * len);
-        let bytes = pass!(kernel, draw_sample, draw(array, width, count, values));
+        let samples = Samples::new(kernel, array, width, count, &mut self.samples);
+        let (roughness, Samples { by_order: samples, entropies, bytes }) =
+            (samples.roughness(), samples);
+        let smoothest = usize::from(roughness.order);
         let bits = bytes.entropy_bits() + bytes.chance_bits();
         let bytes_estimate = (bits * array.len() as u64 / u64::from(bytes.total()) / 8) as usize;
 
-        let mut values = values.chunks_mut(len);
-        let samples: [_; ORDERS] = core::array::from_fn(|order| {
-            let values = values.next().unwrap_or_default();
-            pass!(kernel, centre_sample, Sample::new(width, order as u8, values))
-        });
-        let entropies = samples.each_ref().map(|sample| {
-            sample.planes_cost(kernel, sample.step(sample.natural_rotation()), false, 0).0
-        });
-        // A higher order takes longer to undo, so it must save something.
-        let smoothest = (0..ORDERS).min_by_key(|&order| entropies[order] * (128 + order as u64));
-        let smoothest = smoothest.unwrap_or(0);
-
         let (method, rotations) =
             if width == 1 { (Method::Bytes, 1) } else { (Method::Planes(width), 8) };
-        let mut noisy = 0;
         let planes = (0..rotations).map(|rotation| {
             let step = samples[smoothest].step(rotation);
             let charge = if step.is_identity() { 0 } else { len as u64 * STEP_CHARGE };
-            let (cost, seen_noisy) = samples[smoothest].planes_cost(kernel, step, true, noisy);
-            if rotation == 0 {
-                // A rotation makes each plane from two neighbours, so two of noise make noise.
-                noisy = seen_noisy.saturating_sub(1);
-            }
-            plan(step, method, cost + charge)
+            plan(step, method, samples[smoothest].planes_cost(kernel, step, true) + charge)
         });
 
         // Wide elements may have few values that are far apart, which planes do not show.
@@ -105,8 +170,10 @@ impl Chooser {
         let patience = DISTINCT_PER_BYTE * usize::from(width);
         let dictionaries = orders.filter_map(|order| {
             let cost = pass!(kernel, count_values, {
-                count_values(samples[order].values, patience, slots, counts)
-                    .and_then(|()| dictionary_cost(counts, count, entropies[order]))
+                count_values(samples[order].values, patience, slots, counts).and_then(|()| {
+                    let counts = counts.iter().map(|&count| count.into());
+                    dictionary_cost(counts, count as u64, entropies[order] / len as u64)
+                })
             })?;
             let step = Step { width, order: order as u8, factor: 1, offset: 0, rotation: 0 };
             let cost = cost + cost / MIN_DICTIONARY_SAVING + len as u64 * DICTIONARY_CHARGE;
@@ -120,7 +187,7 @@ impl Chooser {
 
         let mut plans = [best(planes), best(dictionaries), best(runs)];
         plans.sort_unstable_by_key(|plan| plan.map(|plan| (plan.estimate, plan.method)));
-        Guesses { plans, bytes_estimate }
+        Guesses { plans, bytes_estimate, roughness }
     }
 }
 

@@ -5,12 +5,12 @@
 //! the stepped elements are coded.
 
 mod choose;
-mod cost;
 mod sample;
 
 use core::ops::Range;
 
-pub(crate) use choose::{Chooser, Guesses, Plan};
+pub(crate) use choose::{Chooser, Guesses, Plan, Roughness};
+pub(crate) use sample::common_factor;
 
 use crate::error::Damage;
 use crate::kernel::{Kernel, Step};
@@ -27,6 +27,17 @@ const SPLIT_LEN: usize = 8192;
 /// Whether elements can have this many bytes.
 pub(crate) fn is_width(width: u8) -> bool {
     matches!(width, 1 | 2 | 4 | 8)
+}
+
+/// Refuses a width or a lead that a payload cannot have.
+pub(crate) fn check_alignment(width: u8, lead: u8) -> Result<(), Damage> {
+    if !is_width(width) {
+        Err(Damage("the width of the numbers is not 1, 2, 4 or 8"))
+    } else if lead >= width {
+        Err(Damage("the lead is not shorter than an element"))
+    } else {
+        Ok(())
+    }
 }
 
 /// The bytes from `position` in a frame to the start of an element.
@@ -88,14 +99,11 @@ impl Preamble {
     pub(crate) fn read(src: &mut &[u8], plain: &mut [u8]) -> Result<Self, Damage> {
         let (&[width, order, rotation, lead, inner_kind], mut rest) =
             src.split_first_chunk::<BYTE_FIELDS>().ok_or(Damage::SHORT_PAYLOAD)?;
-        if !is_width(width) {
-            return Err(Damage("the width of the numbers is not 1, 2, 4 or 8"));
-        } else if order > Step::MAX_ORDER {
+        check_alignment(width, lead)?;
+        if order > Step::MAX_ORDER {
             return Err(Damage("the order of the differences is above 2"));
         } else if rotation >= 8 * width {
             return Err(Damage("the rotation is not below the bits of an element"));
-        } else if lead >= width {
-            return Err(Damage("the lead is not shorter than an element"));
         }
         let mut fill = |field: &mut [u8]| {
             field.copy_from_slice(rest.split_off(..field.len()).ok_or(Damage::SHORT_PAYLOAD)?);

@@ -1,8 +1,10 @@
 //! Samples an array's differences, and finds the factor and the offset that suit them.
 
-use super::cost::{MIXER, ONE_BIT, plane_cost};
 use crate::bytes::choose::histogram::{Histogram, log2};
 use crate::kernel::{Kernel, Step, pass, reciprocal};
+use crate::sample::places;
+use crate::symbols::array::elements::with_width;
+use crate::symbols::estimate::{ONE_BIT, plane_cost};
 use crate::symbols::tokenizer::MAX_SYMBOL_LEN;
 
 pub(super) const ORDERS: usize = Step::MAX_ORDER as usize + 1;
@@ -31,13 +33,7 @@ pub(super) fn draw(array: &[u8], width: u8, count: usize, values: &mut [u64]) ->
         let short = || bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte));
         bytes.first_chunk().map_or_else(short, |&bytes| u64::from_le_bytes(bytes))
     };
-    let share = ((count as u64) << 16) / len as u64;
-    let mut jitter = MIXER;
-    for at in 0..len {
-        // Each lies elsewhere in its share of the array, so as not to keep step with the data.
-        jitter = jitter.wrapping_mul(MIXER);
-        let index = ((at as u64 * share) >> 16) + (((jitter >> 48) * (share >> 16)) >> 16);
-        let index = index as usize;
+    for (at, index) in places(count, len).enumerate() {
         let (a, b, c) = (element(index), element(index + 1), element(index + 2));
         values[at] = c;
         values[len + at] = c.wrapping_sub(b);
@@ -79,7 +75,9 @@ impl<'a> Sample<'a> {
 
         // A factor of a few values is too likely to be chance.
         let is_varied = probes.chunk_by(|a, b| a == b).count() > PROBES / 4;
-        let factor = if is_varied { odd_factor(values) } else { 1 };
+        let odd_parts = values.iter().map(|&value| (value as i64).unsigned_abs());
+        let odd_parts = odd_parts.map(|value| value.unbounded_shr(value.trailing_zeros()));
+        let factor = if is_varied { common_factor(odd_parts) } else { 1 };
         if factor != 1 {
             let reciprocal = reciprocal(factor);
             median = median.wrapping_mul(reciprocal);
@@ -124,45 +122,24 @@ impl<'a> Sample<'a> {
     }
 
     /// The cost of the planes after `step`: under Huffman codes if `is_coded`, or else at best.
-    ///
-    /// The first `noisy` planes are taken to be noise, unseen. It also returns how many first planes
-    /// are.
-    pub(super) fn planes_cost(
-        &self,
-        kernel: Kernel,
-        step: Step,
-        is_coded: bool,
-        noisy: usize,
-    ) -> (u64, usize) {
+    pub(super) fn planes_cost(&self, kernel: Kernel, step: Step, is_coded: bool) -> u64 {
         pass!(
             kernel,
             estimate_planes,
-            match self.width {
-                1 => self.cost_of::<1>(step, is_coded, noisy),
-                2 => self.cost_of::<2>(step, is_coded, noisy),
-                4 => self.cost_of::<4>(step, is_coded, noisy),
-                _ => self.cost_of::<8>(step, is_coded, noisy),
-            }
+            with_width!(self.width, W => self.cost_of::<W>(step, is_coded))
         )
     }
 
     #[inline(always)]
-    fn cost_of<const WIDTH: usize>(
-        &self,
-        step: Step,
-        is_coded: bool,
-        mut noisy: usize,
-    ) -> (u64, usize) {
+    fn cost_of<const WIDTH: usize>(&self, step: Step, is_coded: bool) -> u64 {
         let (mask, offset) = (u64::MAX >> (64 - 8 * WIDTH), self.median.wrapping_add(step.offset));
         let mut planes = [const { Histogram([0; 256]) }; WIDTH];
         for &value in self.values {
             // An element that is repeated across a word rotates as the word does.
             let word = (value.wrapping_add(offset) & mask) * (u64::MAX / mask);
             let bytes = word.rotate_right(step.rotation.into()).to_le_bytes();
-            for (at, (plane, byte)) in planes.iter_mut().zip(bytes).enumerate() {
-                if at >= noisy {
-                    plane.0[usize::from(byte)] += 1;
-                }
+            for (plane, byte) in planes.iter_mut().zip(bytes) {
+                plane.0[usize::from(byte)] += 1;
             }
         }
         // Values that the sample missed may spill into a plane that is otherwise constant, the
@@ -175,13 +152,22 @@ impl<'a> Sample<'a> {
         let planes_above = WIDTH.saturating_sub(bytes(spread) + usize::from(step.rotation > 0));
         let is_tight = is_coded && planes_above > 0 && bytes(reach) > bytes(spread);
         let bit = self.values.len() as u64 * ONE_BIT;
-        let mut cost = noisy as u64 * 8 * bit + if is_tight { bit / 4 } else { 0 };
-        for (at, plane) in planes.iter().enumerate().skip(noisy) {
-            let own = plane_cost(plane, self.values.len() as u32, is_coded);
-            noisy += usize::from(at == noisy && own >= 8 * bit);
-            cost += own;
+        let mut cost = if is_tight { bit / 4 } else { 0 };
+        for plane in &planes {
+            cost += plane_cost(plane, self.values.len() as u32, is_coded);
         }
-        (cost, noisy)
+        cost
+    }
+
+    /// The value that most of the differences have, if there is one.
+    pub(super) fn common(&self) -> Option<u64> {
+        let count = self.values.iter().filter(|&&value| value == 0).count();
+        (2 * count > self.values.len()).then(|| self.median.wrapping_mul(self.factor))
+    }
+
+    /// The bits of the distance across most of the values.
+    pub(super) fn bits(&self) -> u32 {
+        64 - self.bulk.saturating_mul(self.factor).leading_zeros()
     }
 
     /// If most values are the median: the step that makes them zeros, and the cost of its runs.
@@ -205,11 +191,10 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// The greatest odd number that divides all the signed `values`.
-fn odd_factor(values: &[u64]) -> u64 {
+/// The greatest number that divides all the `values`, or 1 if they are zeros.
+pub(crate) fn common_factor(values: impl Iterator<Item = u64>) -> u64 {
     let mut factor = 0;
-    for value in values.iter().map(|&value| (value as i64).unsigned_abs()).filter(|&v| v != 0) {
-        let mut rest = value >> value.trailing_zeros();
+    for mut rest in values {
         while factor != 0 {
             (rest, factor) = (factor, rest % factor);
         }

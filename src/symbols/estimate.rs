@@ -3,12 +3,10 @@
 //! A *cost* is a number of bits, with [`LOG_SHIFT`] fractional ones.
 
 use crate::bytes::choose::histogram::{Histogram, LOG_SHIFT, log2};
+use crate::sample::MIXER;
 use crate::symbols::alphabet;
 
 pub(super) const ONE_BIT: u64 = 1 << LOG_SHIFT;
-
-/// An odd number with well-mixed bits: the fraction of the golden ratio.
-pub(super) const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// What each byte of a plane is charged for the time that coding it takes, and storing does not.
 const CODING_CHARGE: u64 = ONE_BIT / 20;
@@ -79,31 +77,66 @@ pub(super) fn count_values(
     Some(())
 }
 
-/// The cost of a dictionary for `total` elements, of which the sample has these `counts` and the
-/// cost `spelling` as planes; or `None` if it would overflow.
+/// How often the values of a sample were seen. The number of those seen once, against that of those
+/// seen twice, tells how many it missed (Good-Turing).
+#[derive(Clone, Copy)]
+pub(super) struct Repeats {
+    len: u64,
+    seen: u64,
+    once: u64,
+    twice: u64,
+}
+
+impl Repeats {
+    #[inline(always)]
+    pub(super) fn new(counts: impl Iterator<Item = u32>) -> Self {
+        let (mut len, mut seen, mut once, mut twice) = (0, 0, 0, 0);
+        for count in counts {
+            len += count;
+            seen += u32::from(count > 0);
+            once += u32::from(count == 1);
+            twice += u32::from(count == 2);
+        }
+        Self { len: len.into(), seen: seen.into(), once: once.into(), twice: twice.into() }
+    }
+
+    /// The values that the sample missed. The rule gives too few if some are rarer than others, the
+    /// more so the less was seen again.
+    fn missed(&self) -> u64 {
+        self.once * self.once / (2 * self.twice + 1) * (self.len + 2 * self.once) / self.len
+    }
+
+    /// The distinct values among `total`, of which the sample is some.
+    pub(super) fn distinct(&self, total: u64) -> u64 {
+        let (missed, rare) = (self.missed(), total.saturating_sub(self.len) * self.once / self.len);
+        self.seen + missed * rare / (missed + rare).max(1)
+    }
+}
+
+/// The cost of a dictionary for `total` symbols, of which the sample has these `counts`; or `None`
+/// if it would overflow. `spelling` is the cost of one entry's bytes.
 ///
 /// A value is taken to be as likely as the rest of the sample makes it. For those seen once that is
-/// never, so their number against that of those seen twice tells how rare they are (Good-Turing).
+/// never, so they share what is left with those that were missed.
 #[inline(always)]
-pub(super) fn dictionary_cost(counts: &[u16], total: usize, spelling: u64) -> Option<u64> {
-    let number = |test: fn(u16) -> bool| counts.iter().filter(|&&count| test(count)).count() as u64;
-    let (seen, once, twice) = (number(|n| n > 0), number(|n| n == 1), number(|n| n == 2));
-    let (len, total) = (counts.len() as u64, total as u64);
-    // The values that the sample missed, the elements that have them, and the entries they make.
-    // The rule gives too few if some are rarer than others, the more so the less was seen again.
-    let missed = once * once / (2 * twice + 1) * (len + 2 * once) / len;
-    let rare = (total - len) * once / len;
-    let entries = seen + missed * rare / (missed + rare).max(1);
+pub(super) fn dictionary_cost(
+    counts: impl Iterator<Item = u32> + Clone,
+    total: u64,
+    spelling: u64,
+) -> Option<u64> {
+    let repeats = Repeats::new(counts.clone());
+    let (Repeats { len, once, .. }, missed, entries) =
+        (repeats, repeats.missed(), repeats.distinct(total));
     if entries > alphabet::CAPACITY as u64 {
         return None;
     }
     let log = |value: u64| u64::from(log2(value as u32));
     let rarity = log(len) + log(missed).saturating_sub(log(once));
     let mut cost = once * rarity.clamp(log(len), log(total));
-    for count in counts.iter().map(|&count| u64::from(count)).filter(|&count| count > 1) {
+    for count in counts.map(u64::from).filter(|&count| count > 1) {
         cost += count * (log(len) - log(count - 1)).max(ONE_BIT);
     }
     // Sorting the entries saves the bits of their order.
-    let entry = (spelling / len).saturating_sub(log(entries)) + ENTRY_BITS * ONE_BIT;
+    let entry = spelling.saturating_sub(log(entries)) + ENTRY_BITS * ONE_BIT;
     Some(cost + (entries * entry + DICTIONARY_BITS * ONE_BIT) * len / total)
 }

@@ -1,0 +1,418 @@
+//! Writes an array payload: tries the layers that a sample suggests, and keeps the best chain.
+//!
+//! A layer that is tried is really applied, and its side arrays are really written. Only the array
+//! at the end of a chain is judged by an estimate, the one that serves [`Symbols::Numbers`], and
+//! only that of the best chain is coded.
+//!
+//! [`Symbols::Numbers`]: crate::Symbols::Numbers
+
+use super::select::{Selection, Workspace};
+use super::{BlockKind, encode_room};
+use crate::bytes::{ByteEncoder, ENCODE_SLACK, varint};
+use crate::kernel::Kernel;
+use crate::scratch::Scratch;
+use crate::symbols::Element;
+use crate::symbols::array::elements::swap_bytes;
+use crate::symbols::array::scale::Scale;
+use crate::symbols::array::table::{self, TableBuilder};
+use crate::symbols::array::values::{MAX_SAMPLE_LEN, Values};
+use crate::symbols::array::{Allowance, Layer, holes, lag};
+use crate::symbols::numbers::{Guesses, Roughness, lead_at};
+
+/// An array of fewer elements gets no layer: the fields of one would outweigh what it saves.
+const MIN_LAYERED_COUNT: usize = 32;
+
+/// A chain replaces one that was tried earlier only if it saves one byte in this many.
+const MIN_SAVING: usize = 64;
+
+/// The most lags that are sought: channels, rows, and a second order of either.
+const MAX_LAGS: usize = 3;
+
+/// The buffers that hold the inner arrays. A chain that finds no room is passed over.
+const BUFFERS: usize = 4;
+
+/// The memory that layers need.
+#[derive(Default)]
+pub(super) struct ArrayWorkspace {
+    buffers: [Scratch; BUFFERS],
+    table: TableBuilder,
+}
+
+/// Writes `plain` as an array payload that is shorter, and returns its length. If no layer pays, it
+/// gives what it has guessed of the plain elements.
+pub(super) fn write(
+    bytes: &mut ByteEncoder,
+    workspace: &mut Workspace,
+    ArrayWorkspace { buffers, table }: &mut ArrayWorkspace,
+    (plain, position): (&[u8], u64),
+    element: Element,
+    out: &mut [u8],
+) -> Result<usize, Option<Guesses>> {
+    // Each has room for a whole array and its bitmaps.
+    let buffer_len = plain.len() + plain.len() / 4 + 64;
+    buffers.iter_mut().for_each(|buffer| buffer.reserve(buffer_len));
+    table.reserve(plain.len());
+    let mut room = Room { rest: &mut [], buffers, buffer_len };
+
+    let (lead, rest) = plain.split_at(plain.len().min(lead_at(position, element.width).into()));
+    let (elements, ragged_end) =
+        rest.split_at(rest.len() - rest.len() % usize::from(element.width));
+    let array = Array { elements, element, places: None };
+    if array.count() < MIN_LAYERED_COUNT {
+        return Err(None);
+    }
+    let at = Cursor { len: 0, allowance: Allowance::new(plain.len()) };
+    let mut writer = Writer { kernel: bytes.kernel, bytes, workspace, table, out, at };
+    for field in [&[element.width, lead.len() as u8], lead, ragged_end] {
+        writer.put(field).ok_or(None)?;
+    }
+    let header_len = writer.at.len;
+    let array = writer.in_little_endian(array, &mut room).ok_or(None)?;
+    let chain = writer.try_values(array, &mut room).ok_or(None)?;
+    if chain.end.len == header_len {
+        return Err(Some(chain.guesses));
+    }
+    writer.finish(chain).map(|()| writer.at.len).filter(|&len| len < plain.len()).ok_or(None)
+}
+
+#[derive(Clone, Copy)]
+struct Array<'a> {
+    elements: &'a [u8],
+    element: Element,
+    /// The bitmap of the latest holes that were taken out, if any were.
+    places: Option<&'a [u8]>,
+}
+
+impl<'a> Array<'a> {
+    fn width(self) -> usize {
+        self.element.width.into()
+    }
+
+    fn count(self) -> usize {
+        self.elements.len() / self.width()
+    }
+
+    /// The same places, with unsigned `elements` of this width.
+    fn with_inner(self, elements: &'a [u8], width: usize) -> Self {
+        Self { elements, element: Element::unsigned(width as u8), ..self }
+    }
+}
+
+/// Hands out parts of the buffers, and touches a buffer only when those before it are used up.
+struct Room<'a> {
+    rest: &'a mut [u8],
+    buffers: &'a mut [Scratch],
+    buffer_len: usize,
+}
+
+impl<'a> Room<'a> {
+    fn take(&mut self, len: usize) -> Option<&'a mut [u8]> {
+        if self.rest.len() < len {
+            self.rest = self.buffers.split_off_first_mut()?.take(self.buffer_len);
+        }
+        self.rest.split_off_mut(..len)
+    }
+
+    fn copy_of(&mut self, bytes: &[u8]) -> Option<&'a mut [u8]> {
+        let copy = self.take(bytes.len())?;
+        copy.copy_from_slice(bytes);
+        Some(copy)
+    }
+
+    /// The same room, which gets back what is taken from this one.
+    fn borrowed(&mut self) -> Room<'_> {
+        Room { rest: self.rest, buffers: self.buffers, buffer_len: self.buffer_len }
+    }
+}
+
+/// How far a payload has come.
+#[derive(Clone, Copy)]
+struct Cursor {
+    len: usize,
+    allowance: Allowance,
+}
+
+/// Layers that have been written, and the array that is left to code after them.
+struct Chain<'a> {
+    end: Cursor,
+    array: Array<'a>,
+    guesses: Guesses,
+    /// The rough length of that array's payload.
+    estimate: usize,
+}
+
+struct Writer<'a> {
+    kernel: Kernel,
+    bytes: &'a mut ByteEncoder,
+    workspace: &'a mut Workspace,
+    table: &'a mut TableBuilder,
+    out: &'a mut [u8],
+    at: Cursor,
+}
+
+impl Writer<'_> {
+    /// The best chain for an array of which only the type is known.
+    fn try_values<'a>(&mut self, array: Array<'a>, room: &mut Room<'a>) -> Option<Chain<'a>> {
+        if array.count() < MIN_LAYERED_COUNT {
+            return Some(self.end_chain(array));
+        }
+        let (start, (hole, scale, has_few_values)) = (self.at, judge_values(array));
+        if let Some(hole) = hole {
+            let plain = self.end_chain(array);
+            return Some(self.better(start, plain, |writer| {
+                let packed = writer.take_out(hole, array, room)?;
+                writer.try_values(packed, room)
+            }));
+        }
+        let mut best = match scale {
+            Some(scale) => {
+                let plain = self.end_chain(array);
+                self.better(start, plain, |writer| {
+                    let inner = writer.scale(scale, array, room)?;
+                    Some(writer.try_differences(inner, room))
+                })
+            }
+            None => self.try_differences(array, room),
+        };
+        if has_few_values {
+            best = self.better(start, best, |writer| {
+                let ranks = writer.tabulate(array, room)?;
+                Some(writer.try_differences(ranks, room))
+            });
+        }
+        Some(best)
+    }
+
+    /// The best chain of lags, and of holes where the differences are mostly the same.
+    fn try_differences<'a>(&mut self, array: Array<'a>, room: &mut Room<'a>) -> Chain<'a> {
+        let (start, plain) = (self.at, self.end_chain(array));
+        let mut roughness = plain.guesses.roughness;
+        self.better(start, plain, |writer| {
+            let mut array = array;
+            for _ in 0..MAX_LAGS {
+                let Some(lag) = writer.find_lag(array, roughness, room.borrowed()) else { break };
+                let before = writer.at;
+                let lagged = writer.lag(lag, array, room);
+                match lagged.map(|lagged| (lagged, writer.roughness(lagged))) {
+                    Some(lagged) if lagged.1.beats(roughness) => (array, roughness) = lagged,
+                    _ => {
+                        writer.at = before;
+                        break;
+                    }
+                }
+            }
+            let after_lags = writer.at;
+            let lagged = (after_lags.len > start.len).then(|| writer.end_chain(array));
+            let mut sparse = |writer: &mut Self| {
+                let hole = roughness.common?;
+                let mut array = array;
+                for _ in 0..roughness.order {
+                    array = writer.lag(1, array, room)?;
+                }
+                let packed = writer.take_out(hole, array, room)?;
+                Some(writer.end_chain(packed))
+            };
+            match lagged {
+                Some(lagged) => Some(writer.better(after_lags, lagged, sparse)),
+                None => sparse(writer),
+            }
+        })
+    }
+
+    /// Writes a rival to `best`, whose layers begin at `start`, and leaves only the better one there.
+    fn better<'a>(
+        &mut self,
+        start: Cursor,
+        best: Chain<'a>,
+        rival: impl FnOnce(&mut Self) -> Option<Chain<'a>>,
+    ) -> Chain<'a> {
+        self.at = Cursor { len: best.end.len, ..start };
+        let best_len = best.end.len - start.len + best.estimate;
+        let winner = match rival(self) {
+            Some(mut rival)
+                if rival.end.len - best.end.len + rival.estimate
+                    < best_len - best_len / MIN_SAVING =>
+            {
+                self.out.copy_within(best.end.len..rival.end.len, start.len);
+                rival.end.len -= best.end.len - start.len;
+                rival
+            }
+            _ => best,
+        };
+        self.at = winner.end;
+        winner
+    }
+
+    fn end_chain<'a>(&mut self, array: Array<'a>) -> Chain<'a> {
+        let guesses =
+            self.workspace.chooser.guess(self.kernel, array.elements, array.element.width);
+        let estimate = guesses.estimate().unwrap_or(usize::MAX).min(array.elements.len());
+        Chain { end: self.at, array, guesses, estimate }
+    }
+
+    /// Codes the array at the end of a chain.
+    fn finish(&mut self, Chain { array, guesses, .. }: Chain<'_>) -> Option<()> {
+        let (elements, width) = (array.elements, array.element.width);
+        if elements.is_empty() {
+            return Some(());
+        }
+        let (kind, out) = self.out[self.at.len..].split_first_mut()?;
+        let room = out.len().min(encode_room(elements.len()));
+        let out = Some(&mut out[..room]).filter(|_| room >= elements.len() + 2 * ENCODE_SLACK)?;
+        let mut selection = Selection::new(self.bytes, self.workspace, (elements, 0), out);
+        selection.try_numbers(width, Some(guesses));
+        let (coded_as, len) = selection
+            .finish()
+            .unwrap_or_else(|| (BlockKind::Bytes, self.bytes.encode(elements, out)));
+        *kind = coded_as as u8;
+        self.at.len += 1 + len;
+        Some(())
+    }
+
+    fn write_side(&mut self, elements: &[u8], element: Element, mut room: Room<'_>) -> Option<()> {
+        self.at.allowance.spend_side(elements.len()).ok()?;
+        let chain =
+            self.try_values(Array { elements, element, places: None }, &mut room.borrowed())?;
+        self.finish(chain)
+    }
+
+    /// Writes a swap layer if the array is big-endian.
+    fn in_little_endian<'a>(&mut self, array: Array<'a>, room: &mut Room<'a>) -> Option<Array<'a>> {
+        let element = Element { is_big_endian: false, ..array.element };
+        if !array.element.is_big_endian || element.width == 1 {
+            return Some(Array { element, ..array });
+        }
+        let elements = room.copy_of(array.elements)?;
+        swap_bytes(self.kernel, elements, array.width());
+        self.start(Layer::Swap)?;
+        Some(Array { elements, element, ..array })
+    }
+
+    /// Writes a holes layer, and returns the other elements.
+    fn take_out<'a>(
+        &mut self,
+        hole: u64,
+        array: Array<'a>,
+        room: &mut Room<'a>,
+    ) -> Option<Array<'a>> {
+        let (packed, bitmap) =
+            (room.copy_of(array.elements)?, room.take(array.count().div_ceil(8))?);
+        let len = holes::pack(self.kernel, packed, array.width(), hole, bitmap);
+        self.start(Layer::Holes)?;
+        self.put(&hole.to_le_bytes()[..array.width()])?;
+        self.write_side(bitmap, Element::U8, room.borrowed())?;
+        let (packed, unused) = packed.split_at_mut(len);
+        if unused.len() > room.rest.len() {
+            room.rest = unused;
+        }
+        Some(Array { elements: packed, places: Some(bitmap), ..array })
+    }
+
+    /// Writes a scale layer, and returns the integers.
+    fn scale<'a>(
+        &mut self,
+        scale: Scale,
+        array: Array<'a>,
+        room: &mut Room<'a>,
+    ) -> Option<Array<'a>> {
+        let inner = room.take(array.count() * scale.narrow)?;
+        let mut room = room.borrowed();
+        let bitmap = room.take(array.count().div_ceil(8))?;
+        let corrections = room.take(array.elements.len() / 2)?;
+        let len = scale.apply(self.kernel, array.elements, inner, bitmap, corrections)?;
+        self.start(Layer::Scale)?;
+        self.put(&[scale.narrow as u8])?;
+        for field in scale.fields() {
+            self.put(&field.to_le_bytes()[..scale.width])?;
+        }
+        self.write_side(bitmap, Element::U8, room.borrowed())?;
+        self.write_side(&corrections[..len], Element::signed(array.element.width), room)?;
+        Some(array.with_inner(inner, scale.narrow))
+    }
+
+    /// Writes a table layer, and returns the ranks.
+    fn tabulate<'a>(&mut self, array: Array<'a>, room: &mut Room<'a>) -> Option<Array<'a>> {
+        let (kernel, alphabet) = (self.kernel, &mut self.workspace.dictionary.alphabet);
+        let table = self.table.build(kernel, alphabet, array.elements, array.element)?;
+        let (count, rank_width) = (table.len(), table::rank_width(table.len()));
+        let ranks = room.take(array.count() * rank_width)?;
+        let mut room = room.borrowed();
+        let entries = room.take(count * array.width())?;
+        table.write(entries, ranks);
+        self.start(Layer::Table)?;
+        self.put_varint(count)?;
+        self.write_side(entries, array.element, room)?;
+        Some(array.with_inner(ranks, rank_width))
+    }
+
+    /// Writes a lag layer, and returns the differences.
+    fn lag<'a>(&mut self, lag: usize, array: Array<'a>, room: &mut Room<'a>) -> Option<Array<'a>> {
+        let (kernel, width) = (self.kernel, array.width());
+        let differences = room.take(array.elements.len())?;
+        if let Some(places) = array.places {
+            self.at.allowance.spend_side(lag * width).ok()?;
+            differences.copy_from_slice(array.elements);
+            let mut room = room.borrowed();
+            lag::around_holes::<false>(kernel, differences, width, places, room.take(lag * width)?);
+        } else {
+            lag::apply(kernel, array.elements, width, lag, differences);
+        }
+        self.start(Layer::Lag)?;
+        self.put_varint(lag)?;
+        Some(array.with_inner(differences, width))
+    }
+
+    fn find_lag(
+        &self,
+        array: Array<'_>,
+        roughness: Roughness,
+        mut room: Room<'_>,
+    ) -> Option<usize> {
+        let (kernel, width) = (self.kernel, array.width());
+        let Some(places) = array.places else {
+            return lag::find(kernel, array.elements, width, roughness.bits);
+        };
+        let spread = room.take(8 * places.len() * width)?;
+        let start = spread.len() - array.elements.len();
+        spread[start..].copy_from_slice(array.elements);
+        holes::spread(kernel, spread, width, 0, places, start);
+        lag::find(kernel, spread, width, roughness.bits)
+    }
+
+    fn roughness(&mut self, array: Array<'_>) -> Roughness {
+        self.workspace.chooser.roughness(self.kernel, array.elements, array.element.width)
+    }
+
+    fn start(&mut self, layer: Layer) -> Option<()> {
+        self.at.allowance.spend_layer().ok()?;
+        self.put(&[layer as u8])
+    }
+
+    fn put_varint(&mut self, value: usize) -> Option<()> {
+        let mut bytes = [0; varint::MAX_BYTES];
+        let len = varint::write(value, &mut bytes);
+        self.put(&bytes[..len])
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Option<()> {
+        self.out.get_mut(self.at.len..self.at.len + bytes.len())?.copy_from_slice(bytes);
+        self.at.len += bytes.len();
+        Some(())
+    }
+}
+
+/// What a sample suggests: a value for holes, a scale, and whether to try a table.
+///
+/// It is a function apart, so that the sample is off the stack while layers nest.
+#[inline(never)]
+fn judge_values(array: Array<'_>) -> (Option<u64>, Option<Scale>, bool) {
+    let mut room = [0; MAX_SAMPLE_LEN];
+    let values = Values::new(array.elements, array.element, &mut room);
+    let hole = holes::find(&values);
+    if hole.is_some() || array.width() == 1 {
+        return (hole, None, false);
+    }
+    let (scale, middle_span) = Scale::find(&values);
+    let is_half = matches!(array.element, Element::F16 | Element::BF16);
+    (None, scale, !is_half && table::is_promising(&values, array.count(), middle_span))
+}

@@ -1,0 +1,181 @@
+//! Lag: each element less the one that lies so many places before it.
+//!
+//! A lag of the number of channels parts them. One of a row's length, with a step's differences
+//! after it, predicts from left + above - upper left. Places are counted with the holes that were
+//! taken out, so that a masked grid keeps its rows.
+
+use super::bitmap::for_each_run;
+use super::elements::{load, signed, store, with_width};
+use crate::kernel::{Kernel, pass};
+use crate::sample::places;
+
+/// The longest lag that is sought: a row of 2,560 pixels of three channels. The time is in proportion.
+const MAX_LAG: usize = 8192;
+
+/// A lag must fit into the array this often, to earn back its first row.
+const MIN_ROWS: usize = 8;
+
+/// Every lag is scored at a few places in each of some windows. That is noisy by about a fifth of
+/// a bit, so the best few are scored again, at many places.
+const WINDOWS: usize = 16;
+const PLACES_PER_WINDOW: usize = 4;
+const FINALISTS: usize = 16;
+const FINAL_PLACES: usize = 256;
+
+/// The elements at the end of a window among which its places lie.
+const WINDOW_END_LEN: usize = 256;
+
+/// The lag above 1 that leaves the smallest differences, if it beats having none.
+///
+/// `bits` is about the size of the differences between neighbours.
+pub(crate) fn find(kernel: Kernel, elements: &[u8], width: usize, bits: u32) -> Option<usize> {
+    pass!(kernel, find_lag, with_width!(width, W => find_as::<W>(elements.as_chunks().0, bits)))
+}
+
+#[inline(always)]
+fn find_as<const W: usize>(elements: &[[u8; W]], bits: u32) -> Option<usize> {
+    let max_lag = MAX_LAG.min(elements.len() / MIN_ROWS);
+    let window_len = max_lag + WINDOW_END_LEN.min(max_lag);
+    if max_lag < 2 {
+        return None;
+    }
+    // Wide differences lose their low bits, to fit the lanes with room for the larger ones.
+    let shift = if W == 8 { bits.saturating_sub(20) } else { 0 };
+    let difference =
+        |a: &[u8; W], b: &[u8; W]| (signed(load(a).wrapping_sub(load(b)), W) >> shift) as i32;
+
+    // The score of a lag is at `max_lag - lag`, so that both run the same way.
+    let (mut scores, mut window) = ([0; MAX_LAG], [0; MAX_LAG + WINDOW_END_LEN]);
+    let (scores, window) = (&mut scores[..max_lag - 1], &mut window[..window_len]);
+    for start in places(elements.len() - window_len, WINDOWS) {
+        let pairs = elements[start + 1..].iter().zip(&elements[start..]);
+        window.iter_mut().zip(pairs).for_each(|(slot, (a, b))| *slot = difference(a, b));
+        for part in
+            (max_lag..window_len).step_by((window_len - max_lag).div_ceil(PLACES_PER_WINDOW))
+        {
+            // A flat stretch, or one of holes, matches at too many lags to tell anything.
+            let Some(at) = (part..window_len).find(|&at| window[at] != 0) else { break };
+            for (score, &earlier) in scores.iter_mut().zip(&window[at - max_lag..]) {
+                *score += magnitude(window[at].wrapping_sub(earlier));
+            }
+        }
+    }
+    let mut finalists = [(u32::MAX, 2); FINALISTS];
+    for (&score, lag) in scores.iter().rev().zip(2..) {
+        if score < finalists[FINALISTS - 1].0 {
+            let place = finalists.partition_point(|&(other, _)| other <= score);
+            finalists.copy_within(place..FINALISTS - 1, place + 1);
+            finalists[place] = (score, lag);
+        }
+    }
+
+    // The step that follows may take differences of neighbours, or not.
+    let score = |lag: usize| {
+        let (mut alone, mut with_step) = (0, 0);
+        for at in places(elements.len() - max_lag - 1, FINAL_PLACES).map(|at| at + max_lag) {
+            let [a, b] = [at + 1, at].map(|at| difference(&elements[at], &elements[at - lag]));
+            (alone, with_step) = (alone + magnitude(a), with_step + magnitude(a.wrapping_sub(b)));
+        }
+        alone.min(with_step)
+    };
+    let (least, lag) = finalists.map(|(_, lag)| (score(lag), lag)).into_iter().min()?;
+    (least < score(1) + (FINAL_PLACES as u32 * ONE_BIT) / 4).then_some(lag)
+}
+
+const ONE_BIT: u32 = 1 << 8;
+
+/// About log2(1 + |value|), in units of which [`ONE_BIT`] make one: the top of a float's bits.
+#[inline(always)]
+fn magnitude(value: i32) -> u32 {
+    (((value as f32).abs() + 1.0).to_bits() - 1_f32.to_bits()) >> 15
+}
+
+/// Fills `differences` from `elements`. Those with nothing `lag` places before them stay as they are.
+pub(crate) fn apply(
+    kernel: Kernel,
+    elements: &[u8],
+    width: usize,
+    lag: usize,
+    differences: &mut [u8],
+) {
+    let first_len = elements.len().min(lag * width);
+    let (first, rest) = differences.split_at_mut(first_len);
+    first.copy_from_slice(&elements[..first_len]);
+    pass!(kernel, apply_lag, {
+        with_width!(width, W => {
+            let pairs = elements[first_len..].as_chunks::<W>().0.iter().zip(elements.as_chunks::<W>().0);
+            for (difference, (a, b)) in rest.as_chunks_mut::<W>().0.iter_mut().zip(pairs) {
+                *difference = store(load(a).wrapping_sub(load(b)));
+            }
+        });
+    });
+}
+
+/// Undoes [`apply`] in place. `lag` is not 0.
+pub(crate) fn undo(kernel: Kernel, elements: &mut [u8], width: usize, lag: usize) {
+    pass!(kernel, undo_lag, {
+        with_width!(width, W => match (lag, elements.as_chunks_mut::<W>().0) {
+            (1, elements) => undo_short::<W, 1>(elements),
+            (2, elements) => undo_short::<W, 2>(elements),
+            (3, elements) => undo_short::<W, 3>(elements),
+            (4, elements) => undo_short::<W, 4>(elements),
+            (_, elements) => undo_rows(elements, lag),
+        });
+    });
+}
+
+/// Keeps each channel's sum in a register, since reading one back from memory takes several cycles.
+#[inline(always)]
+fn undo_short<const W: usize, const LAG: usize>(elements: &mut [[u8; W]]) {
+    let mut sums = [0_u64; LAG];
+    let mut add = |row: &mut [[u8; W]]| {
+        for (element, sum) in row.iter_mut().zip(&mut sums) {
+            *sum = sum.wrapping_add(load(element));
+            *element = store(*sum);
+        }
+    };
+    let (rows, last) = elements.as_chunks_mut::<LAG>();
+    rows.iter_mut().for_each(|row| add(row));
+    add(last);
+}
+
+#[inline(always)]
+fn undo_rows<const W: usize>(elements: &mut [[u8; W]], lag: usize) {
+    let mut above: &[[u8; W]] = &[];
+    for row in elements.chunks_mut(lag) {
+        for (element, above) in row.iter_mut().zip(above) {
+            *element = store(load(element).wrapping_add(load(above)));
+        }
+        above = row;
+    }
+}
+
+/// As [`apply`] in place, or as [`undo`], for `elements` that stand at the 1 bits of `bitmap`. Each
+/// is taken from the latest one in its column. `row` has room for `lag` elements, which is not 0.
+pub(crate) fn around_holes<const UNDO: bool>(
+    kernel: Kernel,
+    elements: &mut [u8],
+    width: usize,
+    bitmap: &[u8],
+    row: &mut [u8],
+) {
+    row.fill(0);
+    pass!(kernel, lag_around_holes, {
+        with_width!(width, W => {
+            let (mut rest, row) = (elements.as_chunks_mut::<W>().0, row.as_chunks_mut::<W>().0);
+            for_each_run(bitmap, #[inline(always)] |run| {
+                let (mut column, mut left) = (run.start % row.len(), run.len());
+                while left > 0 {
+                    let len = left.min(row.len() - column);
+                    let part = rest.split_off_mut(..len).unwrap_or_default();
+                    for (element, latest) in part.iter_mut().zip(&mut row[column..]) {
+                        let (own, above) = (load(element), load(latest));
+                        let result = if UNDO { own.wrapping_add(above) } else { own.wrapping_sub(above) };
+                        (*element, *latest) = (store(result), store(if UNDO { result } else { own }));
+                    }
+                    (column, left) = (0, left - len);
+                }
+            });
+        });
+    });
+}
