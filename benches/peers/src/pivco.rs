@@ -4,6 +4,11 @@ use crate::huff0::{HUF_isError, WORK_BYTES, flags};
 use crate::{Codec, label, read_blocks, write_blocks};
 use std::ffi::{c_int, c_uint, c_void};
 
+const _: () = assert!(
+    option_env!("CFLAGS").is_some(),
+    "OpenZL is slowed by its assertions: build from within the project, whose CFLAGS has -DNDEBUG"
+);
+
 unsafe extern "C" {
     fn HIST_count_wksp(
         counts: *mut c_uint,
