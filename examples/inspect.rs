@@ -6,11 +6,14 @@
 //! cargo run --example inspect -- README.md --dot --counts | dot -Tsvg > tree.svg
 //! ```
 
+#[path = "files/mod.rs"]
+mod files;
+
 use std::collections::BTreeMap;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{BufWriter, Read, Write};
+use std::iter;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::{fs, iter};
 
 use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
@@ -20,7 +23,7 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 /// Shows the optimal prefix code for a file.
 #[derive(Debug, Parser)]
 #[command(name = "inspect")]
-pub struct Args {
+struct Args {
     /// The file to study, which is read into memory; with none, or with -, standard input
     file: Option<PathBuf>,
     /// What counts as a symbol
@@ -49,26 +52,16 @@ enum Unit {
 }
 
 /// Writes the report that `args` asks for.
-pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
-    let file = args.file.as_ref().filter(|path| path.as_os_str() != "-");
-    let name = file.map_or_else(|| "standard input".into(), |path| path.display().to_string());
-    let data = file.map_or_else(read_stdin, fs::read);
-    let data = data.with_context(|| format!("cannot read {name}"))?;
-    let text = || {
-        str::from_utf8(&data).with_context(|| format!("{name} is not UTF-8 text; try --by bytes"))
-    };
+fn run(args: &Args, mut input: impl Read, out: &mut impl Write) -> Result<()> {
+    let mut data = Vec::new();
+    input.read_to_end(&mut data).context("cannot read")?;
+    let text = || str::from_utf8(&data).context("it is not UTF-8 text; try --by bytes");
     let size = data.len();
     match args.by {
         Unit::Bytes => report(args, size, data.iter(), |b| format!("'{}'", b.escape_ascii()), out),
         Unit::Chars => report(args, size, text()?.chars(), |c| format!("{c:?}"), out),
         Unit::Words => report(args, size, words(text()?), |word| quoted(word), out),
     }
-}
-
-fn read_stdin() -> io::Result<Vec<u8>> {
-    let mut data = Vec::new();
-    io::stdin().read_to_end(&mut data)?;
-    Ok(data)
 }
 
 /// Cuts text into runs of letters and digits, and the runs between them.
@@ -130,12 +123,6 @@ fn report<S: Ord + Copy>(
 }
 
 fn main() -> ExitCode {
-    let closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-    match run(&Args::parse(), &mut BufWriter::new(io::stdout().lock())) {
-        Err(error) if !error.downcast_ref().is_some_and(closed_pipe) => {
-            eprintln!("inspect: {error:#}");
-            ExitCode::FAILURE
-        }
-        _ => ExitCode::SUCCESS,
-    }
+    let args = Args::parse();
+    files::filter(args.file.as_deref(), |input, out| run(&args, input, &mut BufWriter::new(out)))
 }

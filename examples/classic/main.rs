@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, ValueEnum};
 
-use self::files::{Identity, Input, Output, Target, say};
+use self::files::{Identity, Input, Output, Target, exit_status, named, say};
 use self::input::TwoPass;
 
 /// Reads and writes three classic Huffman file formats.
@@ -33,9 +33,9 @@ use self::input::TwoPass;
 pub struct Args {
     direction: Direction,
     format: Format,
-    /// The file to read; encoding reads it twice
+    /// The file to read, or - for standard input; encoding reads it twice
     input: PathBuf,
-    /// The file to write; it is replaced only on success
+    /// The file to write, or - for standard output; a file is replaced only on success
     output: PathBuf,
     /// For the tree format: the bytes in a symbol, 1 to 255 [default: 1]
     #[arg(long, value_name = "W")]
@@ -68,14 +68,20 @@ pub fn run(args: &Args) -> Result<Option<String>> {
         args.codes.is_none() || args.format == Format::Table,
         "--codes is for the table format"
     );
+    let stream = match args.direction {
+        Direction::Encode => &args.output,
+        Direction::Decode => &args.input,
+    };
+    let shares_stream = args.codes.as_ref() == Some(stream) && named(stream).is_none();
+    ensure!(!shares_stream, "- is given as two of the files");
     let mut seen = Vec::new();
     for path in [&args.input, &args.output].into_iter().chain(&args.codes) {
-        if let Some(file) = Identity::of_path(path) {
+        if let Some(file) = named(path).and_then(Identity::of_path) {
             ensure!(!seen.contains(&file), "{} is given as two of the files", path.display());
             seen.push(file);
         }
     }
-    let input = Input::open(Some(&args.input))?;
+    let input = Input::open(named(&args.input))?;
     let name = &input.name;
     match args.direction {
         Direction::Encode => {
@@ -111,7 +117,7 @@ fn decode(args: &Args, input: &Input) -> Result<Option<String>> {
         Format::Canonical => canonical::decode(&input.file, &mut output)?,
         Format::Tree => warning = tree::decode(&input.file, args.width, &mut output)?,
         Format::Table => {
-            let codes = Input::open(Some(codes_path(args)?))?;
+            let codes = Input::open(named(codes_path(args)?))?;
             output.made_from(&codes)?;
             let book = code_file::read(&codes.file).context(codes.name)?;
             table::decode(&input.file, &book, &mut output)?;
@@ -122,7 +128,7 @@ fn decode(args: &Args, input: &Input) -> Result<Option<String>> {
 }
 
 fn create(path: &Path, input: &Input) -> Result<Output> {
-    let mut output = Output::create(&Target::Typed(path.into()), true)?;
+    let mut output = Output::create(&Target::from_argument(path), true)?;
     output.made_from(input)?;
     Ok(output)
 }
@@ -132,14 +138,7 @@ fn codes_path(args: &Args) -> Result<&Path> {
 }
 
 fn main() -> ExitCode {
-    match run(&Args::parse()) {
-        Ok(warning) => {
-            warning.inspect(|warning| say(format_args!("classic: warning: {warning}")));
-            ExitCode::SUCCESS
-        }
-        Err(error) => {
-            say(format_args!("classic: {error:#}"));
-            ExitCode::FAILURE
-        }
-    }
+    exit_status(run(&Args::parse()).map(|warning| {
+        warning.inspect(|warning| say(format_args!("classic: warning: {warning}")));
+    }))
 }

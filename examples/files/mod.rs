@@ -1,10 +1,11 @@
-//! How `huff`, `tensor` and `classic` read and write files. `docs/huff.md` lists the guarantees.
+//! How the example programs read and write files. `docs/huff.md` lists the guarantees.
 //!
 //! Each includes this folder by its path. It has no `main.rs`, so cargo takes it for no example.
 
 #![allow(dead_code, unused_imports, reason = "no tool uses all of it")]
 
 mod draft;
+mod filter;
 mod identity;
 mod input;
 mod output;
@@ -26,6 +27,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
+pub use self::filter::{exit_status, filter};
 pub use self::identity::Identity;
 pub use self::input::Input;
 pub use self::output::{Output, Target};

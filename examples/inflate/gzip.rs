@@ -1,14 +1,14 @@
 //! The gzip container (RFC 1952): members, each a header, a DEFLATE stream and a checksum.
 
-use std::io::{Read, Write};
+use std::io::{BufWriter, Read, Write};
 
 use anyhow::{Context, Result, ensure};
 use crc32fast::Hasher;
-use huffio::{BitOrder, BitReader};
 
-use super::deflate::Inflater;
+use super::blocks::Inflater;
+use super::input::Input;
 
-const MAGIC: u64 = 0x8b1f;
+const MAGIC: [u8; 2] = [0x1f, 0x8b];
 const DEFLATE: u64 = 8;
 
 const HAS_HEADER_CRC: u64 = 1 << 1;
@@ -17,66 +17,58 @@ const HAS_NAME: u64 = 1 << 3;
 const HAS_COMMENT: u64 = 1 << 4;
 const RESERVED: u64 = 0b1110_0000;
 
-/// Decompresses every member of a gzip file.
-pub fn gunzip(input: impl Read, mut output: impl Write) -> Result<()> {
-    const CANNOT_WRITE: &str = "cannot write the output";
-    let mut reader = BitReader::with_order(input, BitOrder::LsbFirst);
-    let mut inflater = Inflater::new(256 * 1024)?;
-    ensure!(reader.peek_bits(16)? == MAGIC, "not a gzip file: it does not start with 1f 8b");
-    while reader.peek_bits(16)? == MAGIC {
-        skip_header(&mut reader).context("bad gzip header")?;
+/// Small members gather up to this many bytes, and so share a system call.
+const OUTPUT_BUFFER_LEN: usize = 64 * 1024;
+
+/// Decompresses every member of a gzip file. What comes before an error is written too.
+pub fn gunzip(input: impl Read, output: impl Write) -> Result<()> {
+    let mut output = BufWriter::with_capacity(OUTPUT_BUFFER_LEN, output);
+    let result = read_members(&mut Input::new(input), &mut output);
+    result.and(output.flush().map_err(Into::into))
+}
+
+fn read_members(input: &mut Input<impl Read>, output: &mut impl Write) -> Result<()> {
+    let mut inflater = Inflater::new()?;
+    ensure!(input.peek(2)?.starts_with(&MAGIC), "not a gzip file: it does not start with 1f 8b");
+    while input.peek(2)?.starts_with(&MAGIC) {
+        skip_header(input).context("bad gzip header")?;
         let (mut crc, mut len) = (Hasher::new(), 0_u32);
-        inflater.inflate(&mut reader, |bytes| {
+        inflater.inflate(input, |bytes| {
             crc.update(bytes);
             len = len.wrapping_add(bytes.len() as u32);
-            output.write_all(bytes).context(CANNOT_WRITE)
+            Ok(output.write_all(bytes)?)
         })?;
-        reader.align();
-        let trailer = reader.read_bits(64).context("bad gzip trailer")?;
+        let trailer = input.number(8).context("bad gzip trailer")?;
         ensure!(trailer as u32 == crc.finalize(), "CRC mismatch: the data is damaged");
         ensure!((trailer >> 32) as u32 == len, "length mismatch: the data is damaged");
     }
-    output.flush().context(CANNOT_WRITE)?;
 
     // Tapes and archives pad with zeros, which gzip lets pass.
-    let end = reader.bit_position() / 8;
-    while !reader.is_at_end()? {
-        ensure!(reader.read_bits(8)? == 0, "trailing bytes after the last member, at byte {end}");
+    let end = input.position();
+    while !input.peek(1)?.is_empty() {
+        ensure!(input.number(1)? == 0, "trailing bytes after the last member, at byte {end}");
     }
     Ok(())
 }
 
-fn skip_header(reader: &mut BitReader<impl Read>) -> Result<()> {
-    let mut header = Header { reader, crc: Hasher::new() };
-    let (_magic, method, flags) = (header.field(2)?, header.field(1)?, header.field(1)?);
+fn skip_header(input: &mut Input<impl Read>) -> Result<()> {
+    let mut crc = Hasher::new();
+    let mut field =
+        |len| input.number(len).inspect(|value| crc.update(&value.to_le_bytes()[..len]));
+    let (_magic, method, flags) = (field(2)?, field(1)?, field(1)?);
     ensure!(method == DEFLATE, "unknown compression method {method}");
     ensure!(flags & RESERVED == 0, "reserved flags are set");
-    let _time_level_and_system = header.field(6)?;
+    let _time_level_and_system = field(6)?;
     if flags & HAS_EXTRA != 0 {
-        for _ in 0..header.field(2)? {
-            header.field(1)?;
+        for _ in 0..field(2)? {
+            field(1)?;
         }
     }
     for text in [HAS_NAME, HAS_COMMENT] {
-        while flags & text != 0 && header.field(1)? != 0 {}
+        while flags & text != 0 && field(1)? != 0 {}
     }
     if flags & HAS_HEADER_CRC != 0 {
-        let crc = header.crc.finalize() as u16;
-        ensure!(reader.read_bits(16)? == crc.into(), "CRC mismatch");
+        ensure!(input.number(2)? == u64::from(crc.finalize() as u16), "CRC mismatch");
     }
     Ok(())
-}
-
-/// Reads a header, and keeps its checksum.
-struct Header<'a, R> {
-    reader: &'a mut BitReader<R>,
-    crc: Hasher,
-}
-
-impl<R: Read> Header<'_, R> {
-    fn field(&mut self, bytes: u8) -> Result<u64> {
-        let value = self.reader.read_bits(8 * bytes)?;
-        self.crc.update(&value.to_le_bytes()[..bytes.into()]);
-        Ok(value)
-    }
 }

@@ -8,14 +8,17 @@ use huffio::{BitOrder, BitWriter};
 
 use crate::support::*;
 
-#[path = "../../examples/inflate/deflate.rs"]
-mod deflate;
-#[path = "../../examples/inflate/gzip.rs"]
-mod gzip;
+#[path = "../../examples/inflate"]
+mod example {
+    mod blocks;
+    mod codes;
+    pub mod gzip;
+    mod input;
+}
 
 fn gunzip(file: &[u8]) -> Result<Vec<u8>, String> {
     let mut plain = Vec::new();
-    gzip::gunzip(file, &mut plain).map_err(|error| format!("{error:#}"))?;
+    example::gzip::gunzip(file, &mut plain).map_err(|error| format!("{error:#}"))?;
     Ok(plain)
 }
 

@@ -108,7 +108,7 @@ fn every_scan_ends_at_its_end_marker() {
 #[test]
 #[ignore = "needs HUFFIO_DATA"]
 fn the_standard_tables_load() {
-    let list = |text: &str| text.split(',').map(|n| n.parse().unwrap()).collect::<Vec<u8>>();
+    let list = |text: &str| text.split(',').map(|n| n.parse::<u8>().unwrap()).collect::<Vec<_>>();
     let books: Vec<_> = rows("vectors/jpeg-standard-tables.tsv")
         .iter()
         .map(|row| CodeBook::from_length_counts(&list(&row[2]), list(&row[3])).unwrap())

@@ -25,6 +25,4 @@ mod hpack;
 #[cfg(feature = "std")]
 mod inflate;
 #[cfg(feature = "std")]
-mod inspect;
-#[cfg(feature = "std")]
 mod moving;

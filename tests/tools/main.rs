@@ -1,4 +1,4 @@
-//! `huff` and `tensor`, and how they and `classic` treat files, run as a user would run them.
+//! The example programs, run as a user would run them.
 
 // An emulator of another architecture cannot start the examples.
 #![cfg(all(unix, feature = "std", any(target_arch = "x86_64", target_vendor = "apple")))]
@@ -6,7 +6,9 @@
 mod files;
 mod folders;
 mod habits;
+mod hpack;
 mod huff;
+mod inspect;
 mod models;
 mod reader;
 mod stored;

@@ -13,6 +13,8 @@ use walkdir::WalkDir;
 pub static HUFF: Tool = Tool("huff", OnceLock::new());
 pub static TENSOR: Tool = Tool("tensor", OnceLock::new());
 pub static CLASSIC: Tool = Tool("classic", OnceLock::new());
+pub static HPACK: Tool = Tool("hpack", OnceLock::new());
+pub static INSPECT: Tool = Tool("inspect", OnceLock::new());
 
 /// An example's name, and its program.
 pub struct Tool(&'static str, OnceLock<PathBuf>);
@@ -94,6 +96,12 @@ impl Folder {
         assert!(!output.status.success(), "{args}");
         assert!(stderr(&output).contains(message), "{args}: {}", stderr(&output));
         output
+    }
+
+    /// What the tool prints, or its message if it fails.
+    pub fn answer(&self, args: &[&str]) -> Result<String, String> {
+        let output = self.command("").args(args).output().unwrap();
+        if output.status.success() { Ok(stdout(&output)) } else { Err(stderr(&output)) }
     }
 
     /// Runs a line of `sh`, in which `$TOOL` is the tool.

@@ -1,21 +1,11 @@
 //! The `inspect` example.
 
-use clap::Parser;
+use crate::support::INSPECT;
 
-use crate::support::SENTENCE;
-
-#[expect(dead_code, reason = "its `main` is not called")]
-#[path = "../../examples/inspect.rs"]
-mod example;
+const SENTENCE: &str = "To be or not to be.";
 
 fn inspect(content: impl AsRef<[u8]>, options: &[&str]) -> Result<String, String> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, content).unwrap();
-    let args = [&["inspect", file.path().to_str().unwrap()], options].concat();
-    let mut out = Vec::new();
-    example::run(&example::Args::try_parse_from(args).unwrap(), &mut out)
-        .map_err(|e| format!("{e:#}"))?;
-    Ok(String::from_utf8(out).unwrap())
+    INSPECT.folder(&[("in", content.as_ref())]).answer(&[&["in"], options].concat())
 }
 
 #[test]
