@@ -57,7 +57,9 @@ fn print_row(name: &str, row: &[Figures]) {
 
 /// One codec's figures of one kind, for the arrays that count.
 fn column(rows: &[Row], codec: usize, kind: usize) -> impl Iterator<Item = f64> {
-    rows.iter().filter(move |row| kind == 0 || row.is_timed).map(move |row| row.figures[codec][kind])
+    rows.iter()
+        .filter(move |row| kind == 0 || row.is_timed)
+        .map(move |row| row.figures[codec][kind])
 }
 
 fn main() -> Result<()> {
