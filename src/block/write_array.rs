@@ -188,9 +188,13 @@ impl Writer<'_> {
         let (start, plain) = (self.at, self.end_chain(array));
         let mut roughness = plain.guesses.roughness;
         self.better(start, plain, |writer| {
-            let mut array = array;
+            let (mut array, first_len) = (array, writer.at.len);
             for _ in 0..MAX_LAGS {
-                let Some(lag) = writer.find_lag(array, roughness, room.borrowed()) else { break };
+                let may_have_rows = roughness.order > 0 || writer.at.len > first_len;
+                let max_lag = if may_have_rows { lag::MAX_ROW_LEN } else { lag::MAX_CHANNELS };
+                let Some(lag) = writer.find_lag(array, max_lag, roughness, room.borrowed()) else {
+                    break;
+                };
                 let before = writer.at;
                 let lagged = writer.lag(lag, array, room);
                 match lagged.map(|lagged| (lagged, writer.roughness(lagged))) {
@@ -202,7 +206,7 @@ impl Writer<'_> {
                 }
             }
             let after_lags = writer.at;
-            let lagged = (after_lags.len > start.len).then(|| writer.end_chain(array));
+            let lagged = (after_lags.len > first_len).then(|| writer.end_chain(array));
             let mut sparse = |writer: &mut Self| {
                 let hole = roughness.common?;
                 let mut array = array;
@@ -365,18 +369,19 @@ impl Writer<'_> {
     fn find_lag(
         &self,
         array: Array<'_>,
+        max_lag: usize,
         roughness: Roughness,
         mut room: Room<'_>,
     ) -> Option<usize> {
         let (kernel, width) = (self.kernel, array.width());
         let Some(places) = array.places else {
-            return lag::find(kernel, array.elements, width, roughness.bits);
+            return lag::find(kernel, array.elements, width, max_lag, roughness);
         };
         let spread = room.take(8 * places.len() * width)?;
         let start = spread.len() - array.elements.len();
         spread[start..].copy_from_slice(array.elements);
         holes::spread(kernel, spread, width, 0, places, start);
-        lag::find(kernel, spread, width, roughness.bits)
+        lag::find(kernel, spread, width, max_lag, roughness)
     }
 
     fn roughness(&mut self, array: Array<'_>) -> Roughness {

@@ -8,59 +8,84 @@ use super::bitmap::for_each_run;
 use super::elements::{load, signed, store, with_width};
 use crate::kernel::{Kernel, pass};
 use crate::sample::places;
+use crate::symbols::numbers::Roughness;
 
 /// The longest lag that is sought: a row of 2,560 pixels of three channels. The time is in proportion.
-const MAX_LAG: usize = 8192;
+pub(crate) const MAX_ROW_LEN: usize = 8192;
+
+/// The longest lag that is sought where nothing hints at rows, as in model weights: a record's fields.
+pub(crate) const MAX_CHANNELS: usize = 256;
 
 /// A lag must fit into the array this often, to earn back its first row.
 const MIN_ROWS: usize = 8;
 
-/// Every lag is scored at a few places in each of some windows. That is noisy by about a fifth of
-/// a bit, so the best few are scored again, at many places.
-const WINDOWS: usize = 16;
-const PLACES_PER_WINDOW: usize = 4;
-const FINALISTS: usize = 16;
+/// Every lag is scored at a few places in each of some windows. That is noisy, so the best few are
+/// scored again, at many places.
+const WINDOWS: usize = 8;
+const PLACES_PER_WINDOW: usize = 16;
+const FINALISTS: usize = 8;
 const FINAL_PLACES: usize = 256;
 
 /// The elements at the end of a window among which its places lie.
-const WINDOW_END_LEN: usize = 256;
+const WINDOW_END_LEN: usize = 1024;
 
-/// The lag above 1 that leaves the smallest differences, if it beats having none.
-///
-/// `bits` is about the size of the differences between neighbours.
-pub(crate) fn find(kernel: Kernel, elements: &[u8], width: usize, bits: u32) -> Option<usize> {
-    pass!(kernel, find_lag, with_width!(width, W => find_as::<W>(elements.as_chunks().0, bits)))
+/// The first scores take most differences to this many bits, and count none as larger. So all the
+/// places' scores add up within 16 bits.
+const SCORE_BITS: u32 = 16 - (WINDOWS * PLACES_PER_WINDOW).ilog2();
+
+/// The lag from 2 to `max_lag` that leaves the smallest differences, if it may beat having none.
+pub(crate) fn find(
+    kernel: Kernel,
+    elements: &[u8],
+    width: usize,
+    max_lag: usize,
+    roughness: Roughness,
+) -> Option<usize> {
+    let max_lag = Some(max_lag.min(elements.len() / width / MIN_ROWS)).filter(|&lag| lag > 1)?;
+    pass!(kernel, find_lag, {
+        with_width!(width, W => {
+            let elements = elements.as_chunks::<W>().0;
+            best_of(finalists(elements, max_lag, roughness.bits), elements, max_lag, roughness)
+        })
+    })
 }
 
 #[inline(always)]
-fn find_as<const W: usize>(elements: &[[u8; W]], bits: u32) -> Option<usize> {
-    let max_lag = MAX_LAG.min(elements.len() / MIN_ROWS);
-    let window_len = max_lag + WINDOW_END_LEN.min(max_lag);
-    if max_lag < 2 {
-        return None;
-    }
-    // Wide differences lose their low bits, to fit the lanes with room for the larger ones.
-    let shift = if W == 8 { bits.saturating_sub(20) } else { 0 };
-    let difference =
-        |a: &[u8; W], b: &[u8; W]| (signed(load(a).wrapping_sub(load(b)), W) >> shift) as i32;
+fn difference<const W: usize>(a: &[u8; W], b: &[u8; W]) -> i64 {
+    signed(load(a).wrapping_sub(load(b)), W)
+}
 
+/// The lags at which the differences between neighbours, of about `bits` bits, are most alike.
+#[inline(always)]
+fn finalists<const W: usize>(
+    elements: &[[u8; W]],
+    max_lag: usize,
+    bits: u32,
+) -> [usize; FINALISTS] {
+    let window_len = max_lag + WINDOW_END_LEN.min(max_lag);
+    let (shift, cap) = (bits.saturating_sub(SCORE_BITS), (1 << bits.clamp(1, SCORE_BITS)) - 1);
     // The score of a lag is at `max_lag - lag`, so that both run the same way.
-    let (mut scores, mut window) = ([0; MAX_LAG], [0; MAX_LAG + WINDOW_END_LEN]);
+    let (mut scores, mut window) = ([0_u16; MAX_ROW_LEN], [0; MAX_ROW_LEN + WINDOW_END_LEN]);
     let (scores, window) = (&mut scores[..max_lag - 1], &mut window[..window_len]);
     for start in places(elements.len() - window_len, WINDOWS) {
-        let pairs = elements[start + 1..].iter().zip(&elements[start..]);
-        window.iter_mut().zip(pairs).for_each(|(slot, (a, b))| *slot = difference(a, b));
+        for (slot, (a, b)) in
+            window.iter_mut().zip(elements[start + 1..].iter().zip(&elements[start..]))
+        {
+            *slot = (difference(a, b) >> shift) as i16;
+        }
+        let mut next = max_lag;
         for part in
             (max_lag..window_len).step_by((window_len - max_lag).div_ceil(PLACES_PER_WINDOW))
         {
             // A flat stretch, or one of holes, matches at too many lags to tell anything.
-            let Some(at) = (part..window_len).find(|&at| window[at] != 0) else { break };
+            let Some(at) = (next.max(part)..window_len).find(|&at| window[at] != 0) else { break };
             for (score, &earlier) in scores.iter_mut().zip(&window[at - max_lag..]) {
-                *score += magnitude(window[at].wrapping_sub(earlier));
+                *score += window[at].wrapping_sub(earlier).unsigned_abs().min(cap);
             }
+            next = at + 1;
         }
     }
-    let mut finalists = [(u32::MAX, 2); FINALISTS];
+    let mut finalists = [(u16::MAX, 2); FINALISTS];
     for (&score, lag) in scores.iter().rev().zip(2..) {
         if score < finalists[FINALISTS - 1].0 {
             let place = finalists.partition_point(|&(other, _)| other <= score);
@@ -68,18 +93,40 @@ fn find_as<const W: usize>(elements: &[[u8; W]], bits: u32) -> Option<usize> {
             finalists[place] = (score, lag);
         }
     }
+    finalists.map(|(_, lag)| lag)
+}
 
+#[inline(always)]
+fn best_of<const W: usize>(
+    finalists: [usize; FINALISTS],
+    elements: &[[u8; W]],
+    max_lag: usize,
+    roughness: Roughness,
+) -> Option<usize> {
+    // Wide differences lose their low bits, to fit 32 with room for the larger ones.
+    let shift = if W == 8 { roughness.bits.saturating_sub(20) } else { 0 };
+    let mut lags = [1; 1 + FINALISTS];
+    lags[1..].copy_from_slice(&finalists);
     // The step that follows may take differences of neighbours, or not.
-    let score = |lag: usize| {
-        let (mut alone, mut with_step) = (0, 0);
-        for at in places(elements.len() - max_lag - 1, FINAL_PLACES).map(|at| at + max_lag) {
-            let [a, b] = [at + 1, at].map(|at| difference(&elements[at], &elements[at - lag]));
-            (alone, with_step) = (alone + magnitude(a), with_step + magnitude(a.wrapping_sub(b)));
+    let (mut alone, mut with_step) = ([0; 1 + FINALISTS], [0; 1 + FINALISTS]);
+    for at in places(elements.len() - max_lag - 1, FINAL_PLACES).map(|at| at + max_lag) {
+        for (index, lag) in lags.into_iter().enumerate() {
+            let lagged =
+                |at: usize| (difference(&elements[at], &elements[at - lag]) >> shift) as i32;
+            alone[index] += magnitude(lagged(at + 1));
+            with_step[index] += magnitude(lagged(at + 1).wrapping_sub(lagged(at)));
         }
-        alone.min(with_step)
+    }
+    let score = |index: usize| alone[index].min(with_step[index]);
+    let (least, lag) = (1..=FINALISTS).map(|index| (score(index), lags[index])).min()?;
+    // A near miss of lag 1 may still help the step. But if that takes no differences, lag 1 is worse
+    // than none, as any lag of noise is by half a bit.
+    let quarter_bit = FINAL_PLACES as u32 * ONE_BIT / 4;
+    let is_promising = match roughness.order {
+        0 => least + 2 * quarter_bit < score(0),
+        _ => least < score(0) + quarter_bit,
     };
-    let (least, lag) = finalists.map(|(_, lag)| (score(lag), lag)).into_iter().min()?;
-    (least < score(1) + (FINAL_PLACES as u32 * ONE_BIT) / 4).then_some(lag)
+    is_promising.then_some(lag)
 }
 
 const ONE_BIT: u32 = 1 << 8;
