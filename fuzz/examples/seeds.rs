@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::{fs, io};
 
-use huffio::{CodeBook, SaveSymbol};
+use huffio::{CodeBook, Element, SaveSymbol};
 use huffio_fuzz::data::Texture;
 use huffio_fuzz::input::Input;
-use huffio_fuzz::recipe;
+use huffio_fuzz::recipe::{self, ELEMENTS};
 use huffio_fuzz::rng::Rng;
 use huffio_fuzz::stream::{CODED_KINDS, Form};
 use huffio_fuzz::writer::frame::frame;
@@ -56,14 +56,33 @@ fn size(size: usize) -> Vec<u8> {
     size.to_le_bytes()[..3].to_vec()
 }
 
-/// Each kind of symbol on each texture.
+/// Each kind of symbol on each texture, and each array under its own type of element.
 fn recipes(rng: &mut Rng) -> Seeds {
     let mut seeds = Seeds::new();
-    for symbols in 0..10 {
+    for symbols in 0..12 {
         for texture in 0..Texture::ALL.len() as u8 {
             let options = [rng.bytes(2), vec![symbols], rng.bytes(4)].concat();
             let len = rng.pick(&[200, 200, 3000, 3000, 26_000, 70_000]);
             seeds.push([options, vec![4], size(len), rng.bytes(2), vec![texture]].concat());
+        }
+    }
+    // The places of the two kinds of array among the symbols of `recipe::options`.
+    let (little_endian, big_endian) = (10, 11);
+    for (texture, number) in Texture::ALL.into_iter().zip(0..) {
+        let (element, symbols) = match texture {
+            Texture::Decimals(4) | Texture::Gaps => (Element::F32, little_endian),
+            Texture::Decimals(_) => (Element::F64, little_endian),
+            Texture::Levels => (Element::U64, little_endian),
+            Texture::Channels => (Element::I16, little_endian),
+            Texture::Rows => (Element::U8, little_endian),
+            Texture::BigEndian => (Element::U32, big_endian),
+            _ => continue,
+        };
+        // The byte is not to be 0, which `recipe::options` reads as 1.
+        let width = ELEMENTS.len() + ELEMENTS.iter().position(|&own| own == element).unwrap();
+        for len in [3000, 26_000] {
+            let options = vec![rng.byte(), width as u8, symbols, 0, 0, 0, 0];
+            seeds.push([options, vec![4], size(len), rng.bytes(2), vec![number]].concat());
         }
     }
     seeds

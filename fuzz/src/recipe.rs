@@ -1,6 +1,6 @@
 //! Expands a few bytes into options and long, structured data.
 
-use huffio::{CodeBook, EncodeOptions, Layout, Symbols};
+use huffio::{CodeBook, Element, EncodeOptions, Layout, Symbols};
 
 use crate::compare::{code_book, lengths_of};
 use crate::data::Texture;
@@ -11,6 +11,22 @@ use crate::writer;
 
 /// The most plain bytes in a case: more than a default block of bytes, and several spans.
 pub const MAX_PLAIN_LEN: usize = 288 << 10;
+
+/// The types of element that [`options`] picks among, by its second byte.
+pub const ELEMENTS: [Element; 12] = [
+    Element::U8,
+    Element::I8,
+    Element::U16,
+    Element::I16,
+    Element::U32,
+    Element::I32,
+    Element::U64,
+    Element::I64,
+    Element::F16,
+    Element::BF16,
+    Element::F32,
+    Element::F64,
+];
 
 /// Takes two bytes. Half of all cases have a book, of any shape or trained on a texture.
 pub fn book(input: &mut Input) -> Option<Book> {
@@ -35,14 +51,14 @@ pub fn options_under(input: &mut Input, book: Option<&Book>) -> EncodeOptions {
 
 /// Takes seven bytes.
 pub fn options(input: &mut Input) -> EncodeOptions {
-    use Symbols::{Auto, Bytes, Chars, Numbers, Planes, Runs, Tuples, Words};
+    use Symbols::{Array, Auto, Bytes, Chars, Numbers, Planes, Runs, Tuples, Words};
     let layout = input.pick(&[Layout::Auto, Layout::Table, Layout::Pivot]);
     let width = input.byte().max(1);
     let narrow = width % 8 + 1;
     let fixed = [Planes(width), Planes(narrow), Tuples(width), Tuples(narrow)];
-    let symbols = input.pick(
-        &[&fixed[..], &[Bytes, Chars, Words, Runs, Auto, Numbers(1 << (width % 4))]].concat(),
-    );
+    let element = ELEMENTS[usize::from(width) % ELEMENTS.len()];
+    let numeric = [Numbers(1 << (width % 4)), Array(element), Array(element.big_endian())];
+    let symbols = input.pick(&[&fixed[..], &[Bytes, Chars, Words, Runs, Auto], &numeric].concat());
     let options = EncodeOptions::default().layout(layout).symbols(symbols);
     let block_size = input.size();
     if input.flag() { options.block_size(block_size) } else { options }

@@ -12,12 +12,13 @@ use crate::writer;
 use crate::writer::frame::{Block, frame};
 
 /// The kinds of block that [`Form::Payload`] picks among.
-pub const CODED_KINDS: [BlockKind; 5] = [
+pub const CODED_KINDS: [BlockKind; 6] = [
     BlockKind::Bytes,
     BlockKind::Planes,
     BlockKind::Dictionary,
     BlockKind::Numbers,
     BlockKind::Book,
+    BlockKind::Array,
 ];
 
 /// How the rest of the input is read. It is the first byte.

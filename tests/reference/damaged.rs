@@ -111,6 +111,25 @@ fn numbers_payloads() {
 }
 
 #[test]
+fn array_payloads() {
+    damage_payloads(BlockKind::Array, 600).assert_broke(&[
+        "the array's width is not 1, 2, 4 or 8",
+        "the array's lead is too long",
+        "a coded array is of no known kind",
+        "the side arrays are longer than the block",
+        "a bit past the end of a bitmap is not 0",
+        "the inner width is out of range",
+        "the divisor is out of range",
+        "the count of a table is out of range",
+        "a rank is past its table",
+        "a lag is 0",
+        "the number of planes is out of range",
+        "the number of symbols is out of range",
+        "the factor is even",
+    ]);
+}
+
+#[test]
 fn book_payloads() {
     let tally = damage_payloads(BlockKind::Book, 200);
     tally.assert_broke(&["the two streams do not meet"]);

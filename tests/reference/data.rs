@@ -22,10 +22,22 @@ pub enum Texture {
     Runs,
     /// Integers of this width, whose differences of the first or second order are small.
     Smooth(usize),
+    /// Floats of this width with two decimal places, and now and then one with more.
+    Decimals(usize),
+    /// An `f32` grid of decimals, with patches of NaN.
+    Gaps,
+    /// A walk among a few `u64`s that lie far apart.
+    Levels,
+    /// Three interleaved `i16` signals.
+    Channels,
+    /// A `u8` image, each row much like the one before.
+    Rows,
+    /// A smooth signal of big-endian `u32`s.
+    BigEndian,
 }
 
 impl Texture {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 21] = [
         Self::Noise,
         Self::Constant,
         Self::Skewed,
@@ -40,6 +52,13 @@ impl Texture {
         Self::Smooth(2),
         Self::Smooth(4),
         Self::Smooth(8),
+        Self::Decimals(4),
+        Self::Decimals(8),
+        Self::Gaps,
+        Self::Levels,
+        Self::Channels,
+        Self::Rows,
+        Self::BigEndian,
     ];
 
     /// `len` bytes of this texture.
@@ -91,8 +110,52 @@ impl Texture {
                 };
                 std::iter::repeat_with(element).flatten().take(len).collect()
             }
+            Self::Decimals(width) => {
+                let walks = walks(rng, 1, 200, len);
+                let decimal = |hundredths: u32| {
+                    let stray = if rng.one_in(200) { 1.0 / 3.0 } else { 0.0 };
+                    let value = f64::from(hundredths) / 100.0 + stray;
+                    if width == 4 { (value as f32).to_bits().into() } else { value.to_bits() }
+                };
+                elements(walks.into_iter().map(decimal), width, len)
+            }
+            Self::Gaps => {
+                let (walks, mut in_gap) = (walks(rng, 50, 5, len), false);
+                let element = |tenths: u32| {
+                    in_gap ^= rng.one_in(if in_gap { 5 } else { 15 });
+                    if in_gap { 0x7FC0_0000 } else { (tenths as f32 / 10.0).to_bits().into() }
+                };
+                elements(walks.into_iter().map(element), 4, len)
+            }
+            Self::Levels => {
+                let mut levels = [0; 40].map(|_| rng.word());
+                levels.sort_unstable();
+                let level = |step: u32| levels[step as usize % levels.len()];
+                elements(walks(rng, 1, 1, len).into_iter().map(level), 8, len)
+            }
+            Self::Channels => elements(walks(rng, 3, 20, len).into_iter().map(u64::from), 2, len),
+            Self::Rows => elements(walks(rng, 100, 1, len).into_iter().map(u64::from), 1, len),
+            Self::BigEndian => {
+                let swapped = |value: u32| value.swap_bytes().into();
+                elements(walks(rng, 1, 300, len).into_iter().map(swapped), 4, len)
+            }
         }
     }
+}
+
+/// `count` values from this many random walks in turn, none of which moves more than `step` at once.
+fn walks(rng: &mut Rng, walks: usize, step: usize, count: usize) -> Vec<u32> {
+    let mut values = Vec::new();
+    for i in 0..count {
+        let before = if i < walks { 100_000 + rng.below(30_000) as u32 } else { values[i - walks] };
+        values.push(before.wrapping_add(rng.within(0..=2 * step) as u32).wrapping_sub(step as u32));
+    }
+    values
+}
+
+/// The first `len` bytes of these values, as elements of `width` bytes.
+fn elements(values: impl Iterator<Item = u64>, width: usize, len: usize) -> Vec<u8> {
+    values.flat_map(|value| value.to_le_bytes().into_iter().take(width)).take(len).collect()
 }
 
 /// `len` bytes of strings drawn from a vocabulary of `size`.

@@ -2,17 +2,17 @@
 
 use std::io::Write;
 
-use huffio::{Compressor, EncodeOptions, Encoder, Kernel, Layout, Symbols};
+use huffio::{Compressor, Element, EncodeOptions, Encoder, Kernel, Layout, Symbols};
 
 use crate::compare::assert_holds;
 use crate::data::Texture;
-use crate::decoder::{BlockKind, Part, Seen};
+use crate::decoder::{ArrayPart, BlockKind, Part, Seen};
 use crate::rng::Rng;
 
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 
 /// Each kind of symbol, data that suits it, and the kind of block that must come of the two.
-pub const SYMBOLS: [(Symbols, Texture, BlockKind); 16] = [
+pub const SYMBOLS: [(Symbols, Texture, BlockKind); 20] = [
     (Symbols::Bytes, Texture::Skewed, BlockKind::Bytes),
     (Symbols::Bytes, Texture::Halving, BlockKind::Bytes),
     (Symbols::Planes(2), Texture::Records, BlockKind::Planes),
@@ -24,6 +24,10 @@ pub const SYMBOLS: [(Symbols, Texture, BlockKind); 16] = [
     (Symbols::Numbers(2), Texture::Smooth(2), BlockKind::Numbers),
     (Symbols::Numbers(4), Texture::Smooth(4), BlockKind::Numbers),
     (Symbols::Numbers(8), Texture::Smooth(8), BlockKind::Numbers),
+    (Symbols::Array(Element::U8), Texture::Rows, BlockKind::Array),
+    (Symbols::Array(Element::I16), Texture::Channels, BlockKind::Array),
+    (Symbols::Array(Element::F32), Texture::Gaps, BlockKind::Array),
+    (Symbols::Array(Element::F64), Texture::Decimals(8), BlockKind::Array),
     (Symbols::Chars, Texture::Chars, BlockKind::Dictionary),
     (Symbols::Words, Texture::Words, BlockKind::Dictionary),
     (Symbols::Runs, Texture::Runs, BlockKind::Dictionary),
@@ -77,6 +81,42 @@ fn data_that_changes_brings_out_every_kind_of_segment() {
         expected.extend([BlockKind::Stored, BlockKind::Bytes].map(Part::Block));
         expected.extend([Part::StoredSegment, Part::ConstantSegment, Part::ListOfSeveralSegments]);
         assert_eq!(seen, expected, "{layout:?}");
+    }
+}
+
+#[test]
+fn arrays_bring_out_every_layer() {
+    use ArrayPart::{Corrections, Divisor, Holes, LagOverPlaces, LongLag, ShortLag, Swap, Table};
+    let rng = &mut Rng::new(4);
+    for (name, texture, parts) in [
+        ("array:f32", Texture::Decimals(4), &[Divisor, Corrections][..]),
+        ("array:f64", Texture::Decimals(8), &[Divisor, Corrections]),
+        ("array:f32", Texture::Gaps, &[Holes, Divisor, LagOverPlaces]),
+        ("array:u64", Texture::Levels, &[Table]),
+        ("array:i16", Texture::Channels, &[ShortLag]),
+        ("array:u8", Texture::Rows, &[LongLag]),
+        ("array:u32be", Texture::BigEndian, &[Swap]),
+    ] {
+        // Blocks of an odd size have leads and ragged ends.
+        let options = EncodeOptions::default().symbols(name.parse().unwrap()).block_size(40_001);
+        let seen = check(&options, &texture.make(rng, 90_003));
+        for &part in parts {
+            assert!(seen.contains(&Part::Array(part)), "{name} on {texture:?}: {seen:?}");
+        }
+    }
+}
+
+#[test]
+fn every_type_of_element_on_any_data() {
+    let rng = &mut Rng::new(5);
+    for name in "u8 i8 u16 i16 u32 i32 u64 i64 f16 bf16 f32 f64".split(' ') {
+        for texture in Texture::ALL {
+            let order = if !name.ends_with('8') && rng.one_in(3) { "be" } else { "" };
+            let symbols = format!("array:{name}{order}").parse().unwrap();
+            let options = EncodeOptions::default().symbols(symbols);
+            let len = rng.below(12_000);
+            check(&options, &texture.make(rng, len));
+        }
     }
 }
 

@@ -42,6 +42,25 @@ fn the_example_dictionary() {
 }
 
 #[test]
+fn the_example_array() {
+    let stream = hex("F9 68 66 01
+        81 41 80 23 82 AB F7 D5
+        04 00
+        81 00 00 C0 7F
+        02 00 FD FF FF FF
+        82 01 18 00 00 00 01 00 00 00
+        00 00 20 41
+        02 01 00
+        84 01
+        02 01 01
+        F1 80");
+    let decimal = |tenths| format!("{tenths}e-1").parse::<f32>().unwrap().to_bits();
+    let mut elements = Vec::from_iter((25..=55).map(decimal));
+    elements.insert(1, 0x7FC0_0000);
+    assert_holds(&stream, &Vec::from_iter(elements.into_iter().flat_map(u32::to_le_bytes)));
+}
+
+#[test]
 fn the_example_of_each_layout() {
     let table = "F9 68 66 01 21 16 0F A3 06 65 54
         02 03 11 06 C0 46 89 90 5E 4E AC 9C 9D 59 38 F1 16";

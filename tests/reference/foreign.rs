@@ -1,7 +1,7 @@
 //! Valid streams that the crate's encoder would never write.
 
 use crate::compare::{assert_holds, assert_holds_under};
-use crate::decoder::{BlockKind, Part, Seen};
+use crate::decoder::{ArrayPart, BlockKind, Part, Seen};
 use crate::rng::Rng;
 use crate::writer::code::Code;
 use crate::writer::frame::{self, Block};
@@ -41,6 +41,7 @@ fn random_frames() {
         Part::PivotOfSeveralChunks,
         Part::ListOfSeveralSegments,
     ]);
+    expected.extend(ArrayPart::ALL.map(Part::Array));
     assert_eq!(seen, expected);
 }
 
@@ -101,11 +102,11 @@ fn segments_of_the_longest_words_and_of_the_shortest() {
 
 #[test]
 fn large_blocks_and_small_ones_share_scratch_memory() {
+    use BlockKind::{Array, Bytes, Dictionary, Numbers, Planes};
     let rng = &mut Rng::new(4);
     let mut blocks = Vec::new();
     for scale in [40, 20_000, 1, 3000, 50_000, 70] {
-        for kind in [BlockKind::Dictionary, BlockKind::Planes, BlockKind::Numbers, BlockKind::Bytes]
-        {
+        for kind in [Dictionary, Array, Planes, Numbers, Array, Bytes] {
             blocks.push(block(rng, kind, None, scale));
         }
     }
@@ -119,6 +120,17 @@ fn steps_over_arrays_of_many_lengths() {
         let scale = 1 + rng.skewed_below(30_000);
         check(&[block(rng, BlockKind::Numbers, None, scale)]);
     }
+}
+
+#[test]
+fn layers_over_arrays_of_many_lengths() {
+    let mut seen = Seen::new();
+    for seed in 0..1500 {
+        let rng = &mut Rng::new(seed);
+        let scale = if seed % 150 == 0 { 150_000 } else { 1 + rng.skewed_below(20_000) };
+        seen.extend(check(&[block(rng, BlockKind::Array, None, scale)]));
+    }
+    assert!(seen.is_superset(&ArrayPart::ALL.map(Part::Array).into()), "{seen:?}");
 }
 
 #[test]

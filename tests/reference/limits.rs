@@ -10,7 +10,7 @@ use crate::writer::numbers::Numbers;
 use crate::writer::segments::{self, Layout, Segment};
 
 /// The reference's rule, and the cause that the crate gives for it.
-type Rule = (&'static str, &'static str);
+pub type Rule = (&'static str, &'static str);
 
 const LONG_WORD: Rule = ("a table's length exceeds 11", "a code word of over 11 bits");
 const FLAT_CODE: Rule = ("all 256 values have 8 bits", "gives all 256 byte values 8 bits");
@@ -25,12 +25,12 @@ const PART_GROUP: Rule = ("a group is not full", "do not form whole groups");
 const NO_GROUP: Rule = ("there is no such group", "a symbol's group is not in the dictionary");
 
 #[track_caller]
-fn accepted(block: Block) {
+pub fn accepted(block: Block) {
     assert_holds(&frame(std::slice::from_ref(&block)), &block.plain);
 }
 
 #[track_caller]
-fn refused(block: Block, (rule, cause): Rule) {
+pub fn refused(block: Block, (rule, cause): Rule) {
     assert_eq!(damaged(&frame(&[block]), cause).broken, Some(Broken(rule)));
 }
 

@@ -11,6 +11,7 @@ mod harm;
 mod rng;
 mod writer;
 
+mod array_limits;
 mod books;
 mod damaged;
 mod encoded;

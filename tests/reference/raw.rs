@@ -91,12 +91,12 @@ fn each_cut_and_each_flipped_bit() {
 }
 
 #[test]
-fn only_six_kinds_are_known() {
+fn only_seven_kinds_are_known() {
     let is_known = |&kind: &u8| {
         let rejection = assert_raw_agree(&[kind, 1, 7], 9, None).rejection;
         rejection.is_none_or(|rejection| rejection.variant != Variant::UnknownBlockKind)
     };
-    assert_eq!(Vec::from_iter((0..=255).filter(is_known)), [1, 2, 3, 4, 0x42, 0x4E]);
+    assert_eq!(Vec::from_iter((0..=255).filter(is_known)), [1, 2, 3, 4, 0x41, 0x42, 0x4E]);
 }
 
 #[test]

@@ -83,6 +83,7 @@ impl<'a> Reader<'a> {
     fn extended_kind(&mut self) -> Result<BlockKind, Rejection> {
         self.require(self.stream.len() > 5 || self.book.is_some(), Variant::UnknownBlockKind)?;
         match self.number(1)? {
+            0x41 => Ok(BlockKind::Array),
             0x42 => Ok(BlockKind::Book),
             0x4E => Ok(BlockKind::Numbers),
             _ => Err(self.reject(Variant::UnknownBlockKind)),

@@ -3,6 +3,7 @@
 //! It uses nothing from the crate, and each module stands for one section of that page. The fuzz
 //! targets include it too.
 
+mod array;
 mod book;
 mod checksum;
 mod code;
@@ -56,13 +57,21 @@ pub enum BlockKind {
     Bytes = 2,
     Planes = 3,
     Dictionary = 4,
+    Array = 0x41,
     Book = 0x42,
     Numbers = 0x4E,
 }
 
 impl BlockKind {
-    pub const ALL: [Self; 6] =
-        [Self::Stored, Self::Bytes, Self::Planes, Self::Dictionary, Self::Book, Self::Numbers];
+    pub const ALL: [Self; 7] = [
+        Self::Stored,
+        Self::Bytes,
+        Self::Planes,
+        Self::Dictionary,
+        Self::Array,
+        Self::Book,
+        Self::Numbers,
+    ];
 }
 
 /// Parts of the format, so that a test can tell which of them its input reached.
@@ -77,6 +86,46 @@ pub enum Part {
     PivotOfOneChunk,
     PivotOfSeveralChunks,
     ListOfSeveralSegments,
+    Array(ArrayPart),
+}
+
+/// The layers of an array payload, and their special cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ArrayPart {
+    Swap,
+    Holes,
+    NestedHoles,
+    OnlyHoles,
+    Scale,
+    Divisor,
+    Corrections,
+    Table,
+    WideRanks,
+    /// A lag of up to 8, as between channels.
+    ShortLag,
+    LongLag,
+    LagOverPlaces,
+    LagAboveCount,
+    LayerInSideArray,
+}
+
+impl ArrayPart {
+    pub const ALL: [Self; 14] = [
+        Self::Swap,
+        Self::Holes,
+        Self::NestedHoles,
+        Self::OnlyHoles,
+        Self::Scale,
+        Self::Divisor,
+        Self::Corrections,
+        Self::Table,
+        Self::WideRanks,
+        Self::ShortLag,
+        Self::LongLag,
+        Self::LagOverPlaces,
+        Self::LagAboveCount,
+        Self::LayerInSideArray,
+    ];
 }
 
 /// The parts met so far.

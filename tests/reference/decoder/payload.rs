@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::{BlockKind, Book, Broken, Outcome, Part, Variant};
-use super::{book, dictionary, numbers, planes, segments};
+use super::{array, book, dictionary, numbers, planes, segments};
 
 /// What a decoder knows of a block before its payload.
 pub struct Head<'a> {
@@ -35,6 +35,7 @@ pub fn decode(head: &Head, payload: &[u8], outcome: &mut Outcome) -> Result<Vec<
         BlockKind::Planes => planes::decode(&mut cursor, length, seen),
         BlockKind::Dictionary => dictionary::decode(&mut cursor, length, seen),
         BlockKind::Numbers => numbers::decode(&mut cursor, length, seen),
+        BlockKind::Array => array::decode(&mut cursor, length, seen),
         BlockKind::Book => {
             let book = head.book.ok_or(Variant::MissingBook)?;
             let is_other = !head.is_raw && cursor.bytes(2).map_err(&mut damaged)? != book.mark();

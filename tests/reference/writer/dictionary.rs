@@ -1,5 +1,7 @@
 //! Dictionaries in any order, with equal and unused entries.
 
+use std::collections::BTreeSet;
+
 use super::bits::{Bits, varint};
 use super::frame::Block;
 use super::segments::list_holding;
@@ -55,6 +57,18 @@ impl Dictionary {
         let width = rng.pick(&[2, 4, 8]);
         symbols.extend((0..scale / width + 40).map(|_| rng.skewed_below(entries.len())));
         Self { entries: entries.iter().map(|_| rng.bytes(width)).collect(), index_sizes, symbols }
+    }
+
+    /// A valid dictionary whose symbols are `plain`, cut into single bytes or pairs.
+    pub fn holding(rng: &mut Rng, plain: &[u8]) -> Self {
+        let width = if plain.len().is_multiple_of(2) { rng.within(1..=2) } else { 1 };
+        let entries = Vec::from_iter(BTreeSet::from_iter(plain.chunks(width)));
+        let groups = (0..=16).filter(|k| entries.len() >> k & 1 == 1);
+        let mut index_sizes = Vec::from_iter(groups.flat_map(|k| vec![k; 1 << k]));
+        rng.shuffle(&mut index_sizes);
+        let place = |symbol| entries.binary_search(&symbol).expect("each symbol is an entry");
+        let symbols = plain.chunks(width).map(place).collect();
+        Self { entries: entries.into_iter().map(<[_]>::to_vec).collect(), index_sizes, symbols }
     }
 
     pub fn block(&self, rng: &mut Rng) -> Block {

@@ -3,11 +3,13 @@
 //! So it writes much that the crate's encoder never would. Its low-level parts check nothing, and
 //! can break a rule on purpose.
 
+pub mod array;
 mod bits;
 pub mod book;
 pub mod code;
 pub mod dictionary;
 pub mod frame;
+pub mod layers;
 mod layouts;
 pub mod numbers;
 pub mod segments;
@@ -25,6 +27,7 @@ pub fn block(rng: &mut Rng, kind: BlockKind, book: Option<&Book>, scale: usize) 
             BlockKind::Bytes => bytes_block(rng, scale),
             BlockKind::Planes => planes_block(rng, scale),
             BlockKind::Dictionary => dictionary::Dictionary::random(rng, scale).block(rng),
+            BlockKind::Array => array::random(rng, scale),
             BlockKind::Book => book::drawn(rng, book.expect("there is a book"), scale),
             BlockKind::Numbers => numbers::Numbers::random(rng, scale).block(rng),
         };
@@ -36,11 +39,12 @@ pub fn block(rng: &mut Rng, kind: BlockKind, book: Option<&Book>, scale: usize) 
 
 /// One to three blocks of any kinds that a decoder with `book` reads.
 pub fn blocks(rng: &mut Rng, book: Option<&Book>, scale: usize) -> Vec<Block> {
-    use BlockKind::{Bytes, Dictionary, Numbers, Planes, Stored};
+    use BlockKind::{Array, Bytes, Dictionary, Numbers, Planes, Stored};
     (0..rng.within(1..=3))
         .map(|_| {
             let kind = rng.pick(&[
                 Stored, Bytes, Bytes, Bytes, Planes, Dictionary, Dictionary, Numbers, Numbers,
+                Array, Array,
             ]);
             let kind = if book.is_some() && rng.one_in(2) { BlockKind::Book } else { kind };
             let scale = rng.within(1..=scale);
