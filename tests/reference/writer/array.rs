@@ -15,7 +15,7 @@ pub const MAX_LAG: usize = (1 << 28) - 1;
 
 /// A block of at least `scale` bytes, which is valid if its payload is shorter than that.
 pub fn random(rng: &mut Rng, scale: usize) -> Block {
-    let depth = if rng.one_in(20) { rng.within(6..=32) } else { rng.below(6) };
+    let depth = if scale >= 100 && rng.one_in(12) { rng.within(6..=32) } else { rng.below(6) };
     let width = rng.pick(&[1, 2, 4, 4, 8, 8]);
     let count = (scale + rng.below(60 * depth + 20)).div_ceil(width);
     let [lead, end] = [rng.below(width), rng.below(width)].map(|len| rng.bytes(len));
