@@ -2,13 +2,14 @@
 
 use std::cmp::Reverse;
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read};
 use std::{error, fmt};
 
 use anyhow::{Context, Result, ensure};
 
 use super::header::{Header, NOT_A_MODEL, Tensor};
 use super::piece::{PIECE_LEN, Place, pieces};
+use super::source::Source;
 
 /// Starts the plain bytes of a file with a base. No model does: as a header's length it is too long.
 pub const MARK: [u8; 8] = *b"huffbase";
@@ -90,10 +91,10 @@ impl<'a> Base<'a> {
         let left = self.fingerprint.len.saturating_sub(place.offset);
         let len =
             if place.overhangs { left.min(buffer.len() as u64) as usize } else { buffer.len() };
-        let (mut file, (inside, outside)) = (self.file, buffer.split_at_mut(len));
+        let (inside, outside) = buffer.split_at_mut(len);
         outside.fill(0);
-        file.seek(SeekFrom::Start(place.offset))
-            .and_then(|_| file.read_exact(inside))
+        Source::at(self.file, place.offset)
+            .read_exact(inside)
             .with_context(|| format!("cannot read {}", self.name))
     }
 }
@@ -106,9 +107,8 @@ pub struct Counterparts {
 
 impl Counterparts {
     pub fn read(base: &Base<'_>) -> Result<Self> {
-        let (mut file, base_len) = (base.file, base.fingerprint.len);
-        let mut read = || {
-            file.rewind()?;
+        let (file, base_len) = (Source::at(base.file, 0), base.fingerprint.len);
+        let read = || {
             let mut header = Header::read(file, io::sink(), NOT_A_MODEL, |_, _, _| Ok(()))?;
             let whole = base_len >= header.len + header.data_len();
             ensure!(whole, "{NOT_A_MODEL}: it is not as long as its header says");

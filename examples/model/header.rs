@@ -82,6 +82,7 @@ impl Tensor {
 }
 
 /// A checked header.
+#[derive(Clone)]
 pub struct Header {
     /// In bytes, with the eight that state the length of the rest.
     pub len: u64,

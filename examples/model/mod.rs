@@ -11,6 +11,7 @@ mod header;
 mod pack;
 mod piece;
 mod reader;
+mod source;
 mod stream;
 
 pub use self::base::{Base, MissingBase};

@@ -2,16 +2,23 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::sync::{Mutex, PoisonError};
+use std::{panic, thread};
 
 use anyhow::{Context, Result, ensure};
 
 use super::base::{Base, Fingerprint, MARK, MissingBase};
 use super::header::{Entry, Header, Tensor, read_data};
 use super::piece::{Form, PIECE_LEN, TRAILER_LEN, Trailer, pieces};
+use super::source::Source;
 use super::stream::{NO_MODEL, Stream};
 
 /// No stream has more plain bytes for each of its own: a block of 4 MiB has a header of 11.
 const MAX_EXPANSION: u64 = (4 << 20) / 11;
+
+/// A thread takes this many pieces at a time: up to 4 MiB, which outweighs the seek to them, and is
+/// little for the other threads to wait for at the end.
+const PIECES_PER_BATCH: usize = 16;
 
 /// A tensor, with all that the header says of it.
 pub struct Listed {
@@ -63,7 +70,8 @@ impl<'a> Reader<'a> {
         copy: impl Write,
         visit: impl FnMut(&str, Entry, Tensor) -> io::Result<()>,
     ) -> Result<Self> {
-        let (mut stream, mut start, mut needs) = (Stream::new(file)?, Vec::new(), None);
+        let (mut stream, mut start, mut needs) =
+            (Stream::new(Source::new(file)?), Vec::new(), None);
         (&mut stream).take(MARK.len() as u64).read_to_end(&mut start)?;
         if start == MARK {
             start.clear();
@@ -89,7 +97,7 @@ impl<'a> Reader<'a> {
 
     /// Writes one of its tensors. The blocks of the others are not decoded.
     pub fn copy(&mut self, tensor: &Tensor, mut output: impl Write) -> Result<()> {
-        self.move_to(tensor)?;
+        self.move_to(tensor, 0)?;
         let mut buffer = vec![0; tensor.len.min(PIECE_LEN as u64) as usize];
         for (_, len) in pieces(tensor.len) {
             self.read_piece(&mut buffer[..len])?;
@@ -100,10 +108,50 @@ impl<'a> Reader<'a> {
 
     /// As [`copy`](Self::copy), but straight into memory of the tensor's length.
     pub fn read_into(&mut self, tensor: &Tensor, bytes: &mut [u8]) -> Result<()> {
-        let (len, room) = (tensor.len, bytes.len() as u64);
-        ensure!(len == room, "the tensor has {len} bytes, and the buffer {room}");
-        self.move_to(tensor)?;
+        ensure_fits(tensor, bytes)?;
+        self.move_to(tensor, 0)?;
         bytes.chunks_mut(PIECE_LEN).try_for_each(|piece| self.read_piece(piece))
+    }
+
+    /// As [`read_into`](Self::read_into) for many tensors, on at most so many `threads`, the
+    /// caller's included. 0 means all cores. A pipe is read on one.
+    pub fn read_many<'b>(
+        &mut self,
+        wanted: impl IntoIterator<Item = (&'b Listed, &'b mut [u8])>,
+        threads: usize,
+    ) -> Result<()> {
+        let mut all = Vec::new();
+        for (listed, bytes) in wanted {
+            ensure_fits(&listed.tensor, bytes)?;
+            all.extend((0..).zip(bytes.chunks_mut(PIECE_LEN)).map(|piece| (listed, piece)));
+        }
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        let threads = if threads == 0 { cores } else { threads.min(cores) };
+        let threads = threads.min(all.len().div_ceil(PIECES_PER_BATCH));
+        let batches = Mutex::new(all.chunks_mut(PIECES_PER_BATCH));
+        let next_batch = || batches.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let work = |reader: &mut Self| {
+            while let Some(batch) = next_batch() {
+                for (Listed { name, tensor, .. }, (index, piece)) in batch {
+                    let read =
+                        reader.move_to(tensor, *index).and_then(|()| reader.read_piece(piece));
+                    read.with_context(|| format!("tensor {name:?}"))?;
+                }
+            }
+            Ok(())
+        };
+        thread::scope(|scope| {
+            // A thread that cannot start leaves its share to the others.
+            let helpers: Vec<_> = (1..threads)
+                .map_while(|_| {
+                    let mut reader = self.fork()?;
+                    thread::Builder::new().spawn_scoped(scope, move || work(&mut reader)).ok()
+                })
+                .collect();
+            helpers.into_iter().fold(work(self), |outcome, helper| {
+                outcome.and(helper.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
+            })
+        })
     }
 
     /// Writes all of the model that follows its header, and returns how many bytes that is.
@@ -121,7 +169,14 @@ impl<'a> Reader<'a> {
         self.stream.finish(io::sink()).map(drop)
     }
 
-    fn move_to(&mut self, tensor: &Tensor) -> Result<()> {
+    /// Another reader of the same file, unless that is a pipe.
+    fn fork(&self) -> Option<Self> {
+        let (stream, header) = (self.stream.fork()?, self.header.clone());
+        Some(Self { stream, header, counterpart: Vec::new(), ..*self })
+    }
+
+    /// Moves to the piece of `tensor` that has this `index`.
+    fn move_to(&mut self, tensor: &Tensor, index: u64) -> Result<()> {
         if tensor.len == 0 {
             return Ok(());
         }
@@ -129,8 +184,9 @@ impl<'a> Reader<'a> {
         let at = tensors.binary_search(tensor).ok().context("the tensor is not of this model")?;
         let (from, pieces) = if at < self.bookmark.0 { (0, 0) } else { self.bookmark };
         self.bookmark = (at, pieces + count_pieces(&tensors[from..at]));
-        let trailers = self.needs.map_or(0, |_| self.bookmark.1 * TRAILER_LEN as u64);
-        self.stream.move_to(self.data.0 + tensor.start + trailers, self.data.1)
+        let trailers = self.needs.map_or(0, |_| (self.bookmark.1 + index) * TRAILER_LEN as u64);
+        let offset = tensor.start + index * PIECE_LEN as u64;
+        self.stream.move_to(self.data.0 + offset + trailers, self.data.1)
     }
 
     fn read_piece(&mut self, piece: &mut [u8]) -> Result<()> {
@@ -147,6 +203,12 @@ impl<'a> Reader<'a> {
         base.read_at(place, &mut self.counterpart)?;
         form.restore(piece, &mut self.counterpart)
     }
+}
+
+fn ensure_fits(tensor: &Tensor, bytes: &[u8]) -> Result<()> {
+    let (len, room) = (tensor.len, bytes.len() as u64);
+    ensure!(len == room, "the tensor has {len} bytes, and the buffer {room}");
+    Ok(())
 }
 
 fn count_pieces(tensors: &[Tensor]) -> u64 {

@@ -4,19 +4,20 @@
 //! many frames, which nothing ties together. So this reads the first frame by itself, and is more
 //! wary if the model goes on after it.
 
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use anyhow::{Result, ensure};
 use huffio::{DecodeOptions, Decoder};
 
+use super::source::Source;
+
 /// A file that is cut between two frames is a sound stream, but not the whole model.
 pub const NO_MODEL: &str = "what it holds is incomplete or no model";
 
 pub struct Stream<'a> {
-    decoder: Decoder<&'a File>,
-    /// Where the stream starts in the file, unless that is a pipe.
-    origin: Option<u64>,
+    decoder: Decoder<Source<'a>>,
+    /// The file, at the start of the stream.
+    origin: Source<'a>,
     is_in_first_frame: bool,
     /// Whether it has moved before, and so has seen how the file is laid out.
     has_moved: bool,
@@ -25,18 +26,19 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    /// The stream starts where the file stands.
-    pub fn new(mut file: &'a File) -> io::Result<Self> {
-        // Windows calls a pipe a file too, but one that is empty.
-        let metadata = file.metadata()?;
-        let can_seek = metadata.is_file() && metadata.len() > 0;
-        Ok(Self {
-            decoder: Decoder::with_options(file, DecodeOptions::default().single_frame(true)),
-            origin: can_seek.then(|| file.stream_position()).transpose()?,
+    pub fn new(origin: Source<'a>) -> Self {
+        Self {
+            decoder: Decoder::with_options(origin, DecodeOptions::default().single_frame(true)),
+            origin,
             is_in_first_frame: true,
             has_moved: false,
             passed: (0, 0),
-        })
+        }
+    }
+
+    /// Another stream of the same bytes, at their start. A pipe has only one.
+    pub fn fork(&self) -> Option<Self> {
+        (!self.origin.is_pipe()).then(|| Self::new(self.origin))
     }
 
     pub fn position(&self) -> u64 {
@@ -49,7 +51,7 @@ impl<'a> Stream<'a> {
         if target == self.position() && self.has_moved {
             return Ok(());
         }
-        if self.origin.is_none() {
+        if self.origin.is_pipe() {
             ensure!(target >= self.position(), "a pipe gives its tensors only once, and in order");
             io::copy(&mut self.take(target - self.position()), &mut io::sink())?;
             return Ok(());
@@ -85,14 +87,11 @@ impl<'a> Stream<'a> {
 
     /// Goes on from the same position with a decoder of all frames.
     fn leave_first_frame(&mut self) -> io::Result<()> {
-        let (mut file, position) = (*self.decoder.get_ref(), self.position());
-        let mut decoder = Decoder::new(file);
-        match self.origin {
-            Some(origin) => {
-                file.seek(SeekFrom::Start(origin))?;
-                decoder.seek(SeekFrom::Start(position))?;
-            }
-            None => self.passed = (position, self.decoder.total_in()),
+        let (mut decoder, position) = (Decoder::new(self.origin), self.position());
+        if self.origin.is_pipe() {
+            self.passed = (position, self.decoder.total_in());
+        } else {
+            decoder.seek(SeekFrom::Start(position))?;
         }
         (self.decoder, self.is_in_first_frame) = (decoder, false);
         Ok(())

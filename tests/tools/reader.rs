@@ -85,3 +85,26 @@ fn a_short_file_cannot_ask_for_much_memory() {
     let error = get(&file_of(&huffio::compress(&with_header(json, b""))), "a").unwrap_err();
     assert!(error.to_string().contains("too short"), "{error}");
 }
+
+#[test]
+fn many_tensors_are_read_on_any_number_of_threads() {
+    let len = 300_000;
+    let tensors: Vec<_> = (0..20).map(|seed| (seed.to_string(), noise(len, seed))).collect();
+    let listed: Vec<_> =
+        tensors.iter().map(|(name, bytes)| (&name[..], "U8", len, &bytes[..])).collect();
+    let plain = model(&listed);
+    let read = |packed: &[u8], threads| {
+        let (file, mut data) = (file_of(packed), vec![0; tensors.len() * len]);
+        let (mut reader, all) = Reader::open(&file, None)?;
+        reader.read_many(all.iter().zip(data.chunks_mut(len)), threads)?;
+        reader.finish().map(|()| data)
+    };
+    for mut packed in [pack(&plain), many_frames(&plain, len).concat()] {
+        for threads in [0, 1, 2] {
+            assert!(read(&packed, threads).unwrap() == plain[data_start(&plain)..]);
+        }
+        let in_last_tensor = packed.len() - 1000;
+        packed[in_last_tensor] ^= 1;
+        assert_eq!(read(&packed, 2).unwrap_err().to_string(), r#"tensor "19""#);
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, BufWriter, Read};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -22,8 +22,10 @@ pub fn save_model(
     let model = Joined(parts.iter().map(Readable::bytes).collect());
     let saved = py.detach(|| {
         with_base(base.as_deref(), |base| {
-            let output = BufWriter::new(File::create(&path)?);
-            Ok(model::pack(model, None, base, output)?.needs_base)
+            let mut output = BufWriter::new(File::create(&path)?);
+            let report = model::pack(model, None, base, &mut output)?;
+            output.flush()?;
+            Ok(report.needs_base)
         })
     });
     saved.context("cannot save the model").map_err(exception)
@@ -37,6 +39,7 @@ pub fn load_model(
     path: PathBuf,
     base: Option<PathBuf>,
     allocate: Py<PyAny>,
+    threads: usize,
 ) -> PyResult<()> {
     let load = |base: Option<&Base<'_>>| {
         let file = File::open(&path)?;
@@ -45,12 +48,9 @@ pub fn load_model(
             all.iter().map(|it| (&it.name, &it.entry.dtype, &it.entry.shape)).collect();
         let mut buffers: Vec<Option<Writable>> =
             Python::attach(|py| allocate.call1(py, (entries,))?.extract(py))?;
-        for (listed, buffer) in all.iter().zip(&mut buffers) {
-            if let Some(buffer) = buffer {
-                let read = reader.read_into(&listed.tensor, buffer.bytes());
-                read.with_context(|| format!("tensor {:?}", listed.name))?;
-            }
-        }
+        let wanted = all.iter().zip(&mut buffers);
+        let wanted = wanted.filter_map(|(listed, buffer)| Some((listed, buffer.as_mut()?.bytes())));
+        reader.read_many(wanted, threads)?;
         if buffers.iter().all(Option::is_some) {
             reader.finish()?;
         }

@@ -34,11 +34,13 @@ def compress(data: Data, *, symbols: str | None = None, threads: int = 1) -> byt
     if symbols is None:
         is_plain = array.dtype in ("u1", "S1") and not isinstance(data, np.ndarray)
         symbols = "bytes" if is_plain else symbols_for(array.dtype)
-    return _native.compress(flat_bytes(array), symbols, _count("threads", threads))
+    return _native.compress(flat_bytes(array), symbols, as_count("threads", threads))
 
 
 @overload
-def decompress(data: Data, *, out: None = None, max_output: int = ..., threads: int = 1) -> bytes: ...
+def decompress(
+    data: Data, *, out: None = None, max_output: int = ..., threads: int = 1
+) -> bytes: ...
 @overload
 def decompress(data: Data, *, out: Out, max_output: int = ..., threads: int = 1) -> Out: ...
 def decompress(
@@ -60,8 +62,8 @@ def decompress(
             overlaps it.
     """
     source = as_array(data)
-    stream, threads = flat_bytes(source), _count("threads", threads)
-    length, limit = _native.decompressed_len(stream), _count("max_output", max_output)
+    stream, threads = flat_bytes(source), as_count("threads", threads)
+    length, limit = _native.decompressed_len(stream), as_count("max_output", max_output)
     if length > limit and (out is None or limit != DEFAULT_MAX_OUTPUT):
         raise Error(f"the data states {length} bytes, over the limit: max_output is {limit}")
     if out is None:
@@ -89,7 +91,8 @@ def check_symbols(symbols: str | None) -> None:
     compress(b"", symbols=symbols)
 
 
-def _count(name: str, value: int) -> int:
+def as_count(name: str, value: int) -> int:
+    """The argument of this name, as a number that the native module takes."""
     try:
         count = operator.index(value)
     except TypeError:

@@ -16,4 +16,5 @@ def load_model(
     path: Path,
     base: Path | None,
     allocate: Callable[[list[tuple[str, str, list[int]]]], list[Bytes | None]],
+    threads: int,
 ) -> None: ...

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import Bytes, flat_bytes
+from ._frames import as_count
 from ._native import Error
 
 __all__ = ["load_file", "save_file"]
@@ -77,6 +78,9 @@ def save_file(
     try:
         needs_base = _native.save_model(parts, draft, base_path)
         if target.exists():
+            # The old file goes only once the new one is on the disk.
+            with draft.open("rb+") as file:
+                os.fsync(file)
             shutil.copymode(target, draft)
         draft.replace(target)
     finally:
@@ -86,7 +90,11 @@ def save_file(
 
 
 def load_file(
-    path: StrPath, *, base: StrPath | None = None, names: Iterable[str] | None = None
+    path: StrPath,
+    *,
+    base: StrPath | None = None,
+    names: Iterable[str] | None = None,
+    threads: int = 0,
 ) -> dict[str, NDArray[Any]]:
     """Load a packed model. Every byte is checked, and the arrays are the caller's own.
 
@@ -94,6 +102,7 @@ def load_file(
         path: What `save_file` or `tensor pack` wrote.
         base: The .safetensors file that it was packed against, if any.
         names: The tensors to load. The others are not decoded. By default all are loaded.
+        threads: The most threads to use; 0 means all cores.
 
     Raises:
         huffio.Error: The file is damaged or cut, a name is not in it, the base is missing or
@@ -114,7 +123,8 @@ def load_file(
                 tensors[name] = _empty(name, dtype, shape)
         return [flat_bytes(tensors[name]) if name in tensors else None for name, _, _ in entries]
 
-    _native.load_model(Path(path), None if base is None else Path(base), allocate)
+    base_path = None if base is None else Path(base)
+    _native.load_model(Path(path), base_path, allocate, as_count("threads", threads))
     return tensors
 
 
