@@ -15,7 +15,7 @@ __all__ = ["Huffio"]
 class Huffio(Codec):
     """Compresses each buffer to one frame. The dtype picks the symbols, unless they are given."""
 
-    codec_id = "huffio"  # type: ignore[assignment]
+    codec_id = "huffio"
 
     def __init__(self, symbols: str | None = None) -> None:
         check_symbols(symbols)

@@ -18,9 +18,13 @@ from ._native import Error
 
 __all__ = ["HuffioCodec"]
 
-# The bytes from the middle of a chunk that are tried in both byte orders. Enough to tell them
-# apart, and a small part of the work on a chunk of any usual size.
-_SAMPLE_LEN = 2048
+# Neighbours are compared at about this many places to guess a chunk's byte order. NumPy takes
+# hardly longer for these than for one.
+_SAMPLE_PLACES = 128
+
+# A chunk of up to this many bytes is decoded on Zarr's event loop: a few tenths of a millisecond,
+# which is about what the trip to another thread and back takes.
+_MAX_INLINE_LEN = 512 << 10
 
 
 @dataclass(frozen=True)
@@ -72,19 +76,25 @@ class HuffioCodec(BytesBytesCodec):
         return await asyncio.to_thread(self._encode_sync, chunk_data, chunk_spec)
 
     async def _decode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        if _length_limit(chunk_spec) <= _MAX_INLINE_LEN:
+            return self._decode_sync(chunk_data, chunk_spec)
         return await asyncio.to_thread(self._decode_sync, chunk_data, chunk_spec)
+
+
+def _length_limit(spec: ArraySpec) -> int:
+    """The most plain bytes that a chunk may have."""
+    dtype = spec.dtype.to_native_dtype()
+    held = math.prod(spec.shape) * dtype.itemsize
+    # A codec before this one may have added a checksum, or the index of a shard.
+    return DEFAULT_MAX_OUTPUT if dtype.hasobject else held + held // 16 + 32
 
 
 def _check_length(length: int, spec: ArraySpec) -> None:
     """Refuse more bytes than a chunk holds: in writing too, or it could not be read."""
-    dtype = spec.dtype.to_native_dtype()
-    held = math.prod(spec.shape) * dtype.itemsize
-    # A codec before this one may have added a checksum, or the index of a shard.
-    limit = DEFAULT_MAX_OUTPUT if dtype.hasobject else held + held // 16 + 32
-    if length > limit:
+    if length > (limit := _length_limit(spec)):
         raise Error(
-            f"the chunk states {length} bytes, "
-            f"over the limit of {limit} for the shape {spec.shape} of {dtype}"
+            f"the chunk states {length} bytes, over the limit of {limit} "
+            f"for the shape {spec.shape} of {spec.dtype.to_native_dtype()}"
         )
 
 
@@ -92,14 +102,22 @@ def _candidates(plain: Bytes, dtype: np.dtype[Any]) -> list[str]:
     """The symbols to try on a chunk.
 
     Its byte order is the serializer's, which Zarr tells no other codec. Nearly all stores are
-    little-endian, so the other order is tried too only if it wins on a sample.
+    little-endian, so the other order is tried too only if the numbers look smoother in it.
     """
-    if dtype.hasobject:
-        return ["auto"]
-    little, big = symbols_for(dtype.newbyteorder("<")), symbols_for(dtype.newbyteorder(">"))
-    if little == big:
-        return [little]
-    start = len(plain) // 2 // _SAMPLE_LEN * _SAMPLE_LEN
-    sample = plain[start : start + _SAMPLE_LEN]
-    as_little, as_big = (len(_native.compress(sample, name, 1)) for name in (little, big))
-    return [little, big] if as_big < 0.97 * as_little else [little]
+    if dtype.kind not in "uifcmM" or dtype.itemsize == 1:
+        return [symbols_for(dtype)]
+    little, big = dtype.newbyteorder("<"), dtype.newbyteorder(">")
+    orders = [little, big] if _roughness(plain, big) < _roughness(plain, little) else [little]
+    return [symbols_for(order) for order in orders]
+
+
+def _roughness(plain: Bytes, dtype: np.dtype[Any]) -> int:
+    """How many powers of two the steps between neighbours are from 1, summed over a sample.
+
+    With their bytes swapped, integers take long steps, and floats take huge or tiny ones.
+    """
+    values = np.frombuffer(plain.data, dtype, len(plain) // dtype.itemsize).real
+    stride = len(values) // _SAMPLE_PLACES + 1
+    with np.errstate(all="ignore"):
+        steps = values[1::stride].astype(float) - values[:-1:stride].astype(float)
+        return int(np.abs(np.frexp(steps)[1]).sum())
