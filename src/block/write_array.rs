@@ -22,8 +22,9 @@ use crate::symbols::numbers::{Guesses, Roughness, lead_at};
 /// An array of fewer elements gets no layer: the fields of one would outweigh what it saves.
 const MIN_LAYERED_COUNT: usize = 32;
 
-/// A chain replaces one that was tried earlier only if it saves one byte in this many.
-const MIN_SAVING: usize = 64;
+/// A chain replaces one that was tried earlier only if it saves one byte in this many: a layer
+/// adds about a quarter to the time of decoding.
+const MIN_SAVING: usize = 32;
 
 /// The most lags that are sought: channels, rows, and a second order of either.
 const MAX_LAGS: usize = 3;
@@ -40,6 +41,7 @@ pub(super) struct ArrayWorkspace {
 
 /// Writes `plain` as an array payload that is shorter, and returns its length. If no layer pays, it
 /// gives what it has guessed of the plain elements.
+#[expect(clippy::result_large_err, reason = "it is returned once for each block")]
 pub(super) fn write(
     bytes: &mut ByteEncoder,
     workspace: &mut Workspace,
@@ -190,7 +192,7 @@ impl Writer<'_> {
         self.better(start, plain, |writer| {
             let (mut array, first_len) = (array, writer.at.len);
             for _ in 0..MAX_LAGS {
-                let may_have_rows = roughness.order > 0 || writer.at.len > first_len;
+                let may_have_rows = roughness.order > 0 || !array.element.is_float();
                 let max_lag = if may_have_rows { lag::MAX_ROW_LEN } else { lag::MAX_CHANNELS };
                 let Some(lag) = writer.find_lag(array, max_lag, roughness, room.borrowed()) else {
                     break;

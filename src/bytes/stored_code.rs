@@ -108,18 +108,26 @@ pub(super) fn read(kernel: Kernel, src: &mut &[u8], code: &mut ByteCode) -> Resu
     if shortest == 0 || shortest > longest {
         return Err(Damage("a code's shortest length is 0, or above its longest"));
     }
-    let end = if shortest == longest {
-        kernel.sort_by_length(&symbols[..count], &[shortest as u8; _], &mut code.0);
-        cursor.bit_position() as usize
-    } else {
-        let mut length_code = LengthCode { sizes: [0; _], lengths: [0; _] };
+    let mut length_code = LengthCode { sizes: [0; _], lengths: [0; _] };
+    if shortest != longest {
         read_length_code(&mut cursor, shortest, longest, &mut length_code)?;
-        let start = cursor.bit_position() as usize;
-        kernel.read_lengths(&length_code, src, start, &symbols[..count], &mut code.0)
+    }
+    let (stored, start) = (*src, cursor.bit_position() as usize);
+    let sort = |symbols: &[u8], code: &mut ByteCode| {
+        if shortest == longest {
+            kernel.sort_by_length(symbols, &[shortest as u8; _], &mut code.0);
+            return start;
+        }
+        kernel.read_lengths(&length_code, stored, start, symbols, &mut code.0)
     };
+    let end = sort(&symbols[..count], code);
     *src = src.get(end.div_ceil(8)..).ok_or(Damage::SHORT_PAYLOAD)?;
     if count == 256 && *code.counts() == [0; LENGTHS] {
-        return Err(Damage("a code gives all 256 byte values 8 bits, or another single length"));
+        // The count of their one length has wrapped around, so the first symbol tells which it is.
+        sort(&symbols[..1], code);
+        if code.counts()[8] == 1 {
+            return Err(Damage("a code gives all 256 byte values 8 bits"));
+        }
     }
     let spaces = code.counts().iter().rev().enumerate().map(|(up, &count)| u32::from(count) << up);
     if spaces.sum::<u32>() != 1 << MAX_BYTE_CODE_LEN {

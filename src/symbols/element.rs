@@ -71,6 +71,10 @@ impl Element {
         Self::F64,
     ];
 
+    pub(crate) fn is_float(self) -> bool {
+        matches!(self.class, Class::Float | Class::BrainFloat)
+    }
+
     const fn new(class: Class, width: u8) -> Self {
         Self { class, width, is_big_endian: false }
     }

@@ -2,6 +2,7 @@
 //! change with the processor, and the digests are what carries that check across processors.
 
 use huffio::{EncodeOptions, Symbols};
+use test_support::arrays;
 
 use crate::data::{mixed, noise, text};
 use crate::support::{KIB, LAYOUTS, draws, round_trip, round_trip_with, text_book, under, zipf};
@@ -30,6 +31,16 @@ fn digests() -> String {
     let walk: Vec<u8> = walk.flat_map(i32::to_le_bytes).collect();
     for symbols in [1, 2, 4, 8].map(Numbers) {
         add(symbols.to_string(), round_trip(&walk, &EncodeOptions::default().symbols(symbols)));
+    }
+    for (element, plain) in [
+        ("f64", arrays::decimals(3000)),
+        ("f32", arrays::readings(9000)),
+        ("f32", arrays::masked_grid(9000, 100)),
+        ("f64", arrays::levels(9000, 400)),
+        ("i16be", arrays::swapped(arrays::stereo(9000), 2)),
+    ] {
+        let symbols: Symbols = format!("array:{element}").parse().unwrap();
+        add(symbols.to_string(), round_trip(&plain, &EncodeOptions::default().symbols(symbols)));
     }
     let (encoding, decoding) = under(&text_book());
     for size in [300, 5000] {

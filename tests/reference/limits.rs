@@ -15,7 +15,6 @@ pub type Rule = (&'static str, &'static str);
 const LONG_WORD: Rule = ("a table's length exceeds 11", "a code word of over 11 bits");
 const FLAT_CODE: Rule = ("all 256 values have 8 bits", "gives all 256 byte values 8 bits");
 const INCOMPLETE: Rule = ("the code is not complete", "lengths do not make a complete prefix code");
-const ONE_LENGTH: Rule = ("the code is not complete", "or another single length");
 const PLANES: Rule = ("the number of planes is out of range", "the number of planes is below 2");
 const GROUPS: Rule = ("there are more than 256 groups", "has more than 256 groups");
 const ENTRIES: Rule = ("the number of entries is out of range", "the number of entries is 0, or");
@@ -90,7 +89,7 @@ fn word_length_in_the_table_layout() {
 fn codes_that_are_no_use() {
     for layout in Layout::BOTH {
         refused(coded_block(layout, &[0, 0, 0, 0, 0, 0, 0, 256]), FLAT_CODE);
-        refused(coded_block(layout, &[0, 0, 0, 0, 0, 0, 0, 0, 256]), ONE_LENGTH);
+        refused(coded_block(layout, &[0, 0, 0, 0, 0, 0, 0, 0, 256]), INCOMPLETE);
         for counts in [&[1][..], &[3], &[1, 1], &[1, 3], &[0, 0, 0, 0, 0, 0, 0, 255, 1]] {
             refused(coded_block(layout, counts), INCOMPLETE);
         }

@@ -2,9 +2,8 @@
 
 #![cfg(feature = "std")]
 
+mod arrays;
 mod corpus;
-#[path = "../streams/data.rs"]
-mod data;
 mod format;
 mod kinds;
 mod memory;
@@ -13,3 +12,5 @@ mod numbers;
 mod round_trip;
 mod sizes;
 mod support;
+
+use test_support::data;

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::io::Write;
 
-use huffio::{Compressor, Decompressor, Encoder, Symbols, raw};
+use huffio::{Compressor, Decompressor, Element, Encoder, Symbols, raw};
 
 use crate::support::*;
 use crate::{data, kinds};
@@ -86,6 +86,25 @@ fn the_largest_block_of_numbers_stays_under_32_mib() {
 }
 
 #[test]
+fn the_largest_block_of_an_array_stays_within_its_limits() {
+    let plain = test_support::arrays::masked_grid(MIB, 1000);
+    let mut frame = vec![0; huffio::max_compressed_len(plain.len())];
+    let encoding = peak(|| {
+        let options = options(Symbols::Array(Element::F32)).block_size(4 * MIB);
+        let len = Compressor::new(options).compress_into(&plain, &mut frame).unwrap();
+        frame.truncate(len);
+    });
+    assert!(
+        first_kind(&frame) == ARRAY && encoding <= 9 * plain.len() + 7 * MIB,
+        "{encoding} bytes"
+    );
+
+    let mut restored = vec![0; plain.len()];
+    let decoding = peak(|| _ = Decompressor::default().decompress_into(&frame, &mut restored));
+    assert!(restored == plain && decoding <= 3 * plain.len() + 2 * MIB, "{decoding} bytes");
+}
+
+#[test]
 fn a_warm_decompressor_allocates_nothing_for_other_numbers() {
     let inputs = [kinds::f32_weights(40 * KIB), kinds::column(40 * KIB, 4)];
     let frames = inputs.map(|plain| checked_frame(&plain, options(Symbols::Numbers(4))));
@@ -131,9 +150,14 @@ fn a_small_input_takes_little() {
 fn a_warm_compressor_allocates_nothing_for_other_data() {
     let inputs = kinds::all(40 * KIB);
     let mut frame = vec![0; huffio::max_compressed_len(40 * KIB)];
-    for symbols in
-        [Symbols::Planes(4), Symbols::Tuples(2), Symbols::Numbers(4), Symbols::Words, Symbols::Auto]
-    {
+    for symbols in [
+        Symbols::Planes(4),
+        Symbols::Tuples(2),
+        Symbols::Numbers(4),
+        Symbols::Array(Element::F32),
+        Symbols::Words,
+        Symbols::Auto,
+    ] {
         let mut compressor = Compressor::new(options(symbols));
         compressor.compress_into(&[0; 40 * KIB], &mut frame).unwrap();
         for (name, plain) in &inputs {

@@ -10,6 +10,7 @@ pub const STORED: u8 = 1;
 pub const BYTES: u8 = 2;
 pub const PLANES: u8 = 3;
 pub const DICTIONARY: u8 = 4;
+pub const ARRAY: u8 = 0x41;
 pub const NUMBERS: u8 = 0x4E;
 
 /// Every variant, with widths that take each path.

@@ -97,6 +97,8 @@ fn spread_as<const W: usize>(
         let count = word.count_ones() as usize;
         if count == BATCH_LEN {
             elements.copy_within(next..next + BATCH_LEN, first);
+        } else if let (0, Some(batch)) = (count, elements[first..].first_chunk_mut()) {
+            *batch = [hole; BATCH_LEN];
         } else {
             let mut batch = [hole; BATCH_LEN];
             for (at, &element) in ones(word).zip(&elements[next..next + count]) {

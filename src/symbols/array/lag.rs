@@ -13,7 +13,8 @@ use crate::symbols::numbers::Roughness;
 /// The longest lag that is sought: a row of 2,560 pixels of three channels. The time is in proportion.
 pub(crate) const MAX_ROW_LEN: usize = 8192;
 
-/// The longest lag that is sought where nothing hints at rows, as in model weights: a record's fields.
+/// The longest lag that is sought among floats that no layer has changed and whose neighbours are
+/// unlike. Those are mostly model weights, to whose time a search for rows would add a sixth.
 pub(crate) const MAX_CHANNELS: usize = 256;
 
 /// A lag must fit into the array this often, to earn back its first row.

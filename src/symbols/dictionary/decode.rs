@@ -35,6 +35,11 @@ impl Cell {
     }
 
     #[inline(always)]
+    fn tuple<const WIDTH: usize>(&self) -> [u8; WIDTH] {
+        core::array::from_fn(|at| self.0[at])
+    }
+
+    #[inline(always)]
     fn offset(&self) -> usize {
         u32::from_le_bytes([self.0[0], self.0[1], self.0[2], self.0[3]]) as usize
     }
@@ -43,7 +48,8 @@ impl Cell {
 #[derive(Clone, Copy)]
 struct Group {
     first_rank: u32,
-    index_size: u32,
+    index_mask: u16,
+    index_size: u8,
 }
 
 /// Reads dictionary payloads. It keeps scratch memory between calls.
@@ -158,10 +164,12 @@ impl DictionaryDecoder {
         long_entries.extend_from_slice(&[0; LONG_COPY_LEN]);
 
         // A number with no group leads past the last cell.
-        let mut groups = [Group { first_rank: entries as u32, index_size: 0 }; MAX_GROUPS];
+        let mut groups =
+            [Group { first_rank: entries as u32, index_mask: 0, index_size: 0 }; MAX_GROUPS];
         let mut first_rank = 0;
         for (group, index_size) in groups.iter_mut().zip(ranking.by_group()) {
-            *group = Group { first_rank, index_size: index_size.into() };
+            *group =
+                Group { first_rank, index_mask: ((1_u32 << index_size) - 1) as u16, index_size };
             first_rank += 1 << index_size;
         }
         let lone_entries = ranking.by_group().take(255).take_while(|&size| size == 0).count() as u8;
@@ -219,8 +227,8 @@ impl Dictionary<'_> {
 
     /// As [`expand`](Self::expand), where every entry has `WIDTH` bytes and the symbols fill `plain`.
     ///
-    /// Common entries have groups to themselves, so their symbols are one look-up each. A second
-    /// loop mends the others.
+    /// Common entries have groups to themselves, so their symbols are one look-up each. Where those
+    /// are most of a batch, it takes them all as such, and a second loop mends the others.
     #[inline(always)]
     fn expand_tuples<const WIDTH: usize>(
         &self,
@@ -228,41 +236,63 @@ impl Dictionary<'_> {
         indices: &[u8],
         plain: &mut [u8],
     ) -> Result<usize, Damage> {
-        let tuple_in = |Cell(bytes): &Cell| core::array::from_fn(|at| bytes[at]);
         let mut tuples = [[0; WIDTH]; MAX_GROUPS];
-        tuples.iter_mut().zip(self.cells).for_each(|(tuple, cell)| *tuple = tuple_in(cell));
+        tuples.iter_mut().zip(self.cells).for_each(|(tuple, cell)| *tuple = cell.tuple());
 
         let (batches, last_numbers) = numbers.as_chunks::<BATCH_LEN>();
         let (rooms, last_room) = plain.as_chunks_mut::<WIDTH>().0.as_chunks_mut::<BATCH_LEN>();
         let mut bit_pos = 0;
-        let mut look_up = |number| {
-            self.look_up(number, &mut window(indices, bit_pos), &mut bit_pos).map(tuple_in)
-        };
         for (batch, room) in batches.iter().zip(rooms) {
+            let mut others = bits_where(|at| batch[at] >= self.lone_entries);
+            if others.count_ones() as usize > BATCH_LEN / 2 {
+                self.look_up_each(batch, indices, &mut bit_pos, room)?;
+                continue;
+            }
             for (tuple, &number) in room.iter_mut().zip(batch) {
                 *tuple = tuples[usize::from(number)];
             }
-            let mut others = bits_where(|at| batch[at] >= self.lone_entries);
             while others != 0 {
                 let at = others.trailing_zeros() as usize;
-                room[at] = look_up(batch[at])?;
+                let mut bits = window(indices, bit_pos);
+                room[at] = self.look_up(batch[at], &mut bits, &mut bit_pos)?.tuple();
                 others &= others - 1;
             }
         }
-        for (tuple, &number) in last_room.iter_mut().zip(last_numbers) {
-            *tuple = look_up(number)?;
-        }
+        self.look_up_each(last_numbers, indices, &mut bit_pos, last_room)?;
         Ok(bit_pos)
+    }
+
+    /// Fills `tuples` with the entry of each of `numbers`.
+    #[inline(always)]
+    fn look_up_each<const WIDTH: usize>(
+        &self,
+        numbers: &[u8],
+        indices: &[u8],
+        bit_pos: &mut usize,
+        tuples: &mut [[u8; WIDTH]],
+    ) -> Result<(), Damage> {
+        let (words, last_numbers) = numbers.as_chunks::<INDICES_PER_WORD>();
+        let (rooms, last_room) = tuples.as_chunks_mut::<INDICES_PER_WORD>();
+        for (numbers, room) in words.iter().zip(rooms) {
+            let mut bits = window(indices, *bit_pos);
+            for (tuple, &number) in room.iter_mut().zip(numbers) {
+                *tuple = self.look_up(number, &mut bits, bit_pos)?.tuple();
+            }
+        }
+        for (tuple, &number) in last_room.iter_mut().zip(last_numbers) {
+            *tuple = self.look_up(number, &mut window(indices, *bit_pos), bit_pos)?.tuple();
+        }
+        Ok(())
     }
 
     /// Takes an index from the top of `bits`, and finds that entry of the group.
     #[inline(always)]
     fn look_up(&self, number: u8, bits: &mut u64, bit_pos: &mut usize) -> Result<&Cell, Damage> {
-        let Group { first_rank, index_size } = self.groups[usize::from(number)];
-        *bits = bits.rotate_left(index_size);
-        *bit_pos += index_size as usize;
-        let index = *bits as u32 & ((1 << index_size) - 1);
-        self.cells.get((first_rank + index) as usize).ok_or(NO_SUCH_GROUP)
+        let Group { first_rank, index_size, index_mask } = self.groups[usize::from(number)];
+        *bits = bits.rotate_left(index_size.into());
+        *bit_pos += usize::from(index_size);
+        let index = *bits as u16 & index_mask;
+        self.cells.get(first_rank as usize + usize::from(index)).ok_or(NO_SUCH_GROUP)
     }
 
     #[inline(always)]

@@ -1,4 +1,5 @@
 //! What the test suites and benchmarks share.
 
+pub mod arrays;
 pub mod data;
 pub mod heap;

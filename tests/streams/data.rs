@@ -1,3 +1,0 @@
-//! The suites take this from `test_support`.
-
-pub use test_support::data::*;
