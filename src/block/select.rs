@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use super::{BlockEncoder, BlockKind, encode_room, write_array};
+use super::write_array::{self, ArrayWorkspace};
+use super::{BlockEncoder, BlockKind, encode_room};
 use crate::bytes::ByteEncoder;
 use crate::error::Error;
 use crate::kernel::{Kernel, Step, pass};
@@ -11,7 +12,7 @@ use crate::symbols::auto::{BlockSample, bytes_floor};
 use crate::symbols::dictionary::DictionaryEncoder;
 use crate::symbols::numbers::{self, Chooser, Guesses, Plan, Preamble, lead_at};
 use crate::symbols::tokenizer::Tokenizer;
-use crate::symbols::{Method, Symbols, planes};
+use crate::symbols::{Element, Method, Symbols, planes};
 
 /// [`Symbols::Auto`] takes planes, or a dictionary, only if that saves one byte in this many.
 const MIN_PLANES_SAVING: usize = 128;
@@ -115,18 +116,8 @@ fn encode(
         Symbols::Planes(width) => selection.try_planes(width),
         Symbols::Numbers(width) => selection.try_numbers(width, None),
         Symbols::Array(element) => {
-            let Selection { bytes, workspace, out, .. } = &mut selection;
-            workspace.reserve(plain.len(), true);
-            match write_array::write(
-                bytes,
-                workspace,
-                array_workspace,
-                (plain, position),
-                element,
-                out,
-            ) {
-                Ok(len) => return Some((BlockKind::Array, len)),
-                Err(guesses) => selection.try_numbers(element.width, guesses),
+            if let Some(len) = selection.try_array(element, array_workspace) {
+                return Some((BlockKind::Array, len));
             }
         }
         Symbols::Tuples(width) => selection.try_dictionary(Tokenizer::Tuples(width)),
@@ -179,6 +170,27 @@ impl<'a> Selection<'a> {
         self.workspace.scratch.reserve(self.out.len());
         self.try_candidate((None, Method::Planes(width)), 0);
         self.try_bytes_unless_beaten();
+    }
+
+    /// Tries layers, and returns the length of their payload if it is the best. If no layer pays,
+    /// it tries the plans for the plain elements.
+    fn try_array(&mut self, element: Element, workspace: &mut ArrayWorkspace) -> Option<usize> {
+        self.workspace.reserve(self.plain.len(), true);
+        let block = (self.plain, self.position);
+        match write_array::write(self.bytes, self.workspace, workspace, block, element, self.out) {
+            Ok(len) => {
+                self.best_len = len;
+                // Single bytes take a bit each, but for runs, which holes do as well with.
+                if 8 * len > self.plain.len() {
+                    self.try_bytes_unless_beaten();
+                }
+                self.best.is_none().then_some(len)
+            }
+            Err(guesses) => {
+                self.try_numbers(element.width, guesses);
+                None
+            }
+        }
     }
 
     /// Tries the plans for an array. The `guesses` are made here, unless they have been already.

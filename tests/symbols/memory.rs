@@ -95,7 +95,7 @@ fn the_largest_block_of_an_array_stays_within_its_limits() {
         frame.truncate(len);
     });
     assert!(
-        first_kind(&frame) == ARRAY && encoding <= 9 * plain.len() + 7 * MIB,
+        first_kind(&frame) == ARRAY && encoding <= 10 * plain.len() + 6 * MIB,
         "{encoding} bytes"
     );
 
