@@ -4,7 +4,7 @@ use std::io::Read;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::codes::{Codes, Kind, MAX_CODES_LEN};
+use super::codes::{Codes, Item, MAX_CODES_LEN};
 use super::input::{Cursor, Input};
 
 /// How far back a match may reach.
@@ -16,9 +16,9 @@ const WINDOW_LEN: usize = HISTORY + 256 * 1024;
 /// Matches are copied in pieces of this size, since a copy of a fixed size is quick.
 const PIECE: usize = 32;
 
-/// The most that one turn of the loop in [`decode`] reads and writes: two literals and a match.
-const TURN_INPUT: usize = (2 * 15 + 48_usize).div_ceil(8);
-const TURN_OUTPUT: usize = 2 + 258 + PIECE;
+/// The most bytes that a [`turn`] reads and writes: a literal and a match.
+const TURN_INPUT: usize = (15 + 48_usize).div_ceil(8);
+const TURN_OUTPUT: usize = 1 + 258 + PIECE;
 
 /// Decodes DEFLATE streams, one after another.
 pub struct Inflater {
@@ -95,61 +95,97 @@ fn read_coded(
     while !block_ended {
         output.make_room(TURN_OUTPUT)?;
         block_ended = input.with_cursor(TURN_INPUT, |cursor, input_ended| {
-            let reserve = if input_ended { 0 } else { 8 * TURN_INPUT as u64 };
-            decode(cursor, reserve, codes, output.window, &mut output.len)
+            let decode = if input_ended { decode::<true> } else { decode::<false> };
+            decode(cursor, codes, output.window, &mut output.len)
         })?;
     }
     Ok(())
 }
 
-/// Decodes until the window is full, under `reserve` bits are left, or the block ends. Returns
-/// whether it has ended.
+/// Takes turns until the block ends, the window is full, or the input runs low. Returns whether the
+/// block has ended. Only in the `TAIL` of the input can a turn read past its end.
 #[inline(never)]
-fn decode(
+fn decode<const TAIL: bool>(
+    shared_cursor: &mut Cursor<'_>,
+    codes: &Codes,
+    window: &mut [u8; WINDOW_LEN],
+    shared_len: &mut usize,
+) -> Result<bool> {
+    // Local copies stay in registers.
+    let (mut cursor, mut filled) = (*shared_cursor, *shared_len);
+    let ended = loop {
+        if filled > WINDOW_LEN - TURN_OUTPUT
+            || (!TAIL && cursor.remaining() < 8 * TURN_INPUT as u64)
+        {
+            break Ok(false);
+        }
+        match turn::<TAIL>(&mut cursor, codes, window, &mut filled) {
+            Ok(false) => {}
+            other => break other,
+        }
+    };
+    (*shared_cursor, *shared_len) = (cursor, filled);
+    ended
+}
+
+/// Decodes a match, or two literals, or one of each. Returns whether it met the end of the block.
+#[inline(always)]
+fn turn<const TAIL: bool>(
     cursor: &mut Cursor<'_>,
-    reserve: u64,
     codes: &Codes,
     window: &mut [u8; WINDOW_LEN],
     filled: &mut usize,
 ) -> Result<bool> {
-    'turns: while *filled <= WINDOW_LEN - TURN_OUTPUT && cursor.remaining() >= reserve {
-        cursor.refill();
-        let mut item = codes.literals.decode(cursor)?;
-        if item.kind == Kind::Literal {
+    // The last turn left enough bits, so this look-up need not wait for the refill.
+    let mut item = codes.literals.decode(cursor)?;
+    cursor.refill();
+    for is_last in [false, true] {
+        if item.kind != Item::LITERAL {
+            break;
+        } else if TAIL {
             cursor.check()?;
-            window[*filled] = item.base as u8;
-            *filled += 1;
-            continue 'turns;
         }
-        match item.kind {
-            Kind::Match => {}
-            Kind::EndOfBlock => return Ok(true),
-            _ => bail!("length symbol {} is reserved", { item.base }),
+        window[*filled] = item.base as u8;
+        *filled += 1;
+        if is_last {
+            return Ok(false);
         }
-        let len = usize::from(item.base) + cursor.read_bits(item.extra) as usize;
-        item = codes.distances.decode(cursor)?;
-        ensure!(item.kind == Kind::Match, "distance symbol {} is reserved", { item.base });
-        let distance = usize::from(item.base) + cursor.read_bits(item.extra) as usize;
-        cursor.check()?;
-        ensure!(distance <= *filled, "a match reaches back before the start");
-        repeat(window, *filled, distance, len);
-        *filled += len;
+        item = codes.literals.decode(cursor)?;
     }
+    let Some(len) = item.read_number(cursor) else {
+        ensure!(item.kind == Item::END_OF_BLOCK, "length symbol {} is reserved", { item.base });
+        return Ok(true);
+    };
+    let item = codes.distances.decode(cursor)?;
+    let Some(distance) = item.read_number(cursor) else {
+        bail!("distance symbol {} is reserved", { item.base })
+    };
+    if TAIL {
+        cursor.check()?;
+    }
+    ensure!(distance <= *filled, "a match reaches back before the start");
+    repeat(window, *filled, distance, len);
+    *filled += len;
     Ok(false)
 }
 
 /// Copies `len` bytes from `distance` before `start`. They may overlap what they repeat.
-#[inline]
-fn repeat(window: &mut [u8; WINDOW_LEN], start: usize, distance: usize, len: usize) {
-    let (mut to, end) = (start, start + len);
-    // A piece may bring wrong bytes, but only past the end of the match.
-    if distance >= len.min(PIECE) {
-        while to < end {
-            window.copy_within(to - distance..to - distance + PIECE, to);
-            to += PIECE;
+#[inline(always)]
+fn repeat(window: &mut [u8; WINDOW_LEN], start: usize, mut distance: usize, len: usize) {
+    let (from, mut to) = (start - distance, start);
+    // A piece may bring wrong bytes after its first `distance`. The next piece covers them.
+    window.copy_within(from..from + PIECE, to);
+    while distance < PIECE {
+        to += distance;
+        if to >= start + len {
+            return;
         }
-    } else {
-        (to..end).for_each(|to| window[to] = window[to - distance]);
+        distance *= 2;
+        window.copy_within(from..from + PIECE, to);
+    }
+    while to + PIECE < start + len {
+        to += PIECE;
+        window.copy_within(to - distance..to - distance + PIECE, to);
     }
 }
 

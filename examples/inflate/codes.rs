@@ -31,32 +31,34 @@ const LENGTH_ORDER: [usize; 19] =
 /// The most bytes that state a block's codes: three counts, 19 lengths of 3 bits, and 316 of 7.
 pub const MAX_CODES_LEN: usize = (14 + 19 * 3 + 316 * 7_usize).div_ceil(8);
 
-/// What a code word means. The tables hold it, so that a symbol needs no second look-up.
+/// What a code word means. The tables hold it, so that a symbol needs no second look-up. At three
+/// bytes, it makes an entry of four.
 #[derive(Clone, Copy, Default)]
+#[repr(C, packed)]
 pub struct Item {
-    pub kind: Kind,
-    /// The number of bits that follow the code word, and add to `base`.
-    pub extra: u8,
     pub base: u16,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Kind {
-    /// `base` is a byte of the output.
-    #[default]
-    Literal,
-    /// `base` is the least length or distance of a match.
-    Match,
-    EndOfBlock,
-    /// `base` is a symbol that no block may use.
-    Reserved,
+    /// One of the constants below; or for a length or a distance, its number of extra bits.
+    pub kind: u8,
 }
 
 impl Item {
+    /// `base` is a byte of the output.
+    pub const LITERAL: u8 = 16;
+    pub const END_OF_BLOCK: u8 = 17;
+    /// `base` is a symbol that no block may use.
+    const RESERVED: u8 = 18;
+
+    /// If it is a length or a distance, adds its extra bits to its base.
+    #[inline(always)]
+    pub fn read_number(self, cursor: &mut Cursor<'_>) -> Option<usize> {
+        let is_number = self.kind < Self::LITERAL;
+        is_number.then(|| usize::from(self.base) + cursor.read_bits(self.kind) as usize)
+    }
+
     fn literal_or_length(symbol: usize) -> Self {
         match symbol {
-            ..256 => Self { kind: Kind::Literal, extra: 0, base: symbol as u16 },
-            256 => Self { kind: Kind::EndOfBlock, extra: 0, base: 0 },
+            ..256 => Self { base: symbol as u16, kind: Self::LITERAL },
+            256 => Self { base: 0, kind: Self::END_OF_BLOCK },
             _ => Self::range(symbol, LENGTHS.get(symbol - 257)),
         }
     }
@@ -66,10 +68,8 @@ impl Item {
     }
 
     fn range(symbol: usize, range: Option<&(u16, u8)>) -> Self {
-        match range {
-            Some(&(base, extra)) => Self { kind: Kind::Match, extra, base },
-            None => Self { kind: Kind::Reserved, extra: 0, base: symbol as u16 },
-        }
+        let (base, kind) = range.copied().unwrap_or((symbol as u16, Self::RESERVED));
+        Self { base, kind }
     }
 }
 

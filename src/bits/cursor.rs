@@ -55,10 +55,15 @@ impl<'a, O: Order> BitCursor<'a, O> {
     /// predict. Call it once in each turn of a hot loop.
     #[inline(always)]
     pub fn refill(&mut self) {
-        let word = word_at(self.bytes, self.state.next).unwrap_or_else(|| {
+        // The compiler sees that the call is cold only if it stands in a branch of this function.
+        let word = if let Some(rest) = self.bytes.get(self.state.next..)
+            && let Some(&word) = rest.first_chunk()
+        {
+            u64::from_le_bytes(word)
+        } else {
             self.state.next = self.state.next.min(self.bytes.len() + MAX_OVERRUN_BYTES);
             last_word_at(self.bytes, self.state.next)
-        });
+        };
         self.state.refill(O::ORDER, word);
     }
 
@@ -133,6 +138,12 @@ impl<'a, O: Order> BitCursor<'a, O> {
     #[inline(always)]
     pub(crate) fn advance(&mut self, len: u32) {
         self.state.advance(O::ORDER, len);
+    }
+
+    /// Moves to where a copy of this cursor stands.
+    #[inline(always)]
+    pub(crate) fn follow(&mut self, copy: &Self) {
+        self.state = copy.state;
     }
 
     /// It takes and returns the state by value, so that a caller's copy can stay in registers.

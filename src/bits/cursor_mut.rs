@@ -52,7 +52,7 @@ impl<'a, O: Order> BitCursorMut<'a, O> {
     }
 
     #[inline(always)]
-    pub(super) fn resume(bytes: &'a mut [u8], state: BitState) -> Self {
+    fn resume(bytes: &'a mut [u8], state: BitState) -> Self {
         Self { bytes, state, order: PhantomData }
     }
 
@@ -64,9 +64,12 @@ impl<'a, O: Order> BitCursorMut<'a, O> {
     pub fn flush(&mut self) {
         let BitState { bits, count, next } = self.state;
         let word = O::ORDER.swap(bits).to_le_bytes();
-        match self.bytes.get_mut(next..next.wrapping_add(8)) {
-            Some(room) => room.copy_from_slice(&word),
-            None => store_last(self.bytes, next, word),
+        if let Some(rest) = self.bytes.get_mut(next..)
+            && let Some(room) = rest.first_chunk_mut()
+        {
+            *room = word;
+        } else {
+            store_last(self.bytes, next, word);
         }
         let bits = O::ORDER.skip(bits, count & WORD_BITS);
         self.state = BitState { bits, count: count % 8, next: next + count as usize / 8 };

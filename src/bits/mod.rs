@@ -28,7 +28,10 @@ pub use writer::BitWriter;
 pub(crate) const WORD_BITS: u32 = 56;
 
 /// Where a cursor stands, apart from its slice: what a loop keeps in registers.
+///
+/// The narrow field lies between the others, so that the compiler does not load those as one vector.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 struct BitState {
     /// The bits held, with the first at the end where the [`BitOrder`] starts.
     bits: u64,
@@ -36,4 +39,15 @@ struct BitState {
     count: u32,
     /// The next byte to load or store.
     next: usize,
+}
+
+impl BitState {
+    /// Copies field by field. A plain copy from memory uses wide loads, which stall on fields that
+    /// were just stored: that would be a quarter of a short string's time.
+    #[inline(always)]
+    fn set(&mut self, other: &Self) {
+        self.bits = other.bits;
+        self.count = other.count;
+        self.next = other.next;
+    }
 }

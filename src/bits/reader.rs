@@ -95,9 +95,9 @@ impl<R: ByteSource> BitReader<R> {
     pub fn read_bit(&mut self) -> Result<bool, Error> {
         if self.state.count == 0 {
             self.refill();
-        }
-        if self.state.count == 0 && !self.ensure(1)? {
-            return Err(self.out_of_bits());
+            if self.state.count == 0 && !self.ensure(1)? {
+                return Err(self.out_of_bits());
+            }
         }
         let bit = self.state.bits >> 63 == 1;
         self.advance(1);
@@ -310,7 +310,8 @@ impl<R> BitReader<R> {
         read: impl FnOnce(&mut BitCursor<'_, MsbFirst>, u64) -> T,
     ) -> T {
         let offset = self.offset();
-        let mut cursor = self.cursor_at(offset);
+        // It sees the whole buffer, so that it need not slow down near the last byte read.
+        let mut cursor = BitCursor::at(self.buffer.bytes(), offset);
         let result = read(&mut cursor, self.end().max(offset));
         self.move_to(cursor.bit_position());
         result

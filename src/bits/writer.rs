@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::buffer::{Buffer, INLINE_BYTES, IO_BYTES};
 use super::code::check_field;
-use super::{BitCursorMut, BitOrder, BitState, ByteSink, Code, MsbFirst};
+use super::{BitCursorMut, BitOrder, BitState, ByteSink, Code, MsbFirst, WORD_BITS};
 use crate::error::Error;
 
 /// A call may start while the buffer has this much room: a code word of 64 bits, and [`SPARE_BYTES`].
@@ -137,8 +137,10 @@ impl<W: ByteSink> BitWriter<W> {
     /// Pads to the next byte boundary, and returns the number of bits that took, 0 to 7.
     #[inline]
     pub fn align(&mut self) -> u8 {
-        let bit = self.padding_bit;
-        self.with_cursor(|cursor| cursor.align(bit))
+        let (len, bits) =
+            (self.state.count.wrapping_neg() % 8, u64::from(self.padding_bit).wrapping_neg());
+        self.with_cursor(|cursor| cursor.put(bits & !(u64::MAX >> len), len));
+        len as u8
     }
 
     /// The number of bits written so far, with padding.
@@ -219,7 +221,37 @@ impl<W: ByteSink> BitWriter<W> {
 
     /// Writes the top `len` bits of `window`, as a call of its own. The others are zeros.
     #[inline(always)]
-    pub(crate) fn write_window(&mut self, window: u64, len: u32) -> Result<(), Error> {
+    fn write_window(&mut self, window: u64, len: u32) -> Result<(), Error> {
+        self.write_or(|| Some((window, len)), |writer| writer.write_slowly(window, len))
+    }
+
+    /// Writes the window and length that `find` gives, if that is short and has room. Else `slowly`
+    /// does the call.
+    #[inline(always)]
+    pub(crate) fn write_or(
+        &mut self,
+        find: impl FnOnce() -> Option<(u64, u32)>,
+        slowly: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        // The state is loaded first and stored last, so a caller's loop can keep it in registers.
+        let mut state = BitState::default();
+        state.set(&self.state);
+        let (window, len) = match find() {
+            Some((window, len)) if len <= WORD_BITS && state.next < self.full => (window, len),
+            _ => {
+                slowly(self)?;
+                state.set(&self.state);
+                (0, 0)
+            }
+        };
+        self.state.set(&state);
+        self.with_cursor(|cursor| cursor.put(window, len));
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_slowly(&mut self, window: u64, len: u32) -> Result<(), Error> {
         self.begin()?;
         self.with_cursor(|cursor| cursor.write_window(window, len));
         Ok(())
@@ -232,10 +264,11 @@ impl<W: ByteSink> BitWriter<W> {
         &mut self,
         write: impl FnOnce(&mut BitCursorMut<'_, MsbFirst>) -> T,
     ) -> T {
-        let mut cursor = BitCursorMut::resume(self.buffer.bytes_mut(), self.state);
+        let mut cursor = BitCursorMut::new(self.buffer.bytes_mut());
+        cursor.state.set(&self.state);
         let result = write(&mut cursor);
         cursor.flush();
-        self.state = cursor.state;
+        self.state.set(&cursor.state);
         result
     }
 

@@ -6,6 +6,7 @@
 use core::iter::FusedIterator;
 
 use super::code_book::CodeBook;
+use super::multi_symbol_table::MAX_WORDS;
 use crate::bits::{BitCursor, BitReader, ByteSource, MsbFirst, WORD_BITS};
 use crate::code::decode_table::MAX_INDEX_BITS;
 use crate::error::Error;
@@ -199,11 +200,14 @@ impl<S> CodeBook<S> {
         // A local copy stays in registers.
         let (mut cursor, mut done) = (*shared, 0);
         loop {
-            done += match multi {
-                Some(multi) => multi.decode(&self.symbols, &mut cursor, end, &mut symbols[done..]),
-                None => self.decode_short_words(&mut cursor, end, &mut symbols[done..]),
-            };
-            // What stopped it is a long word, or one of the last few.
+            let mut stop = symbols.len();
+            if let Some(multi) = multi {
+                done += multi.decode(&self.symbols, &mut cursor, end, &mut symbols[done..]);
+                // It may have left the last few words.
+                stop = stop.min(done + MAX_WORDS);
+            }
+            done += self.decode_short_words(&mut cursor, end, &mut symbols[done..stop]);
+            // The next word may be a long one.
             let Some(place) = symbols.get_mut(done) else { break };
             cursor.refill();
             let found = self.table.look_up(cursor.window());

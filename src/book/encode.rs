@@ -124,10 +124,8 @@ impl<S: Ord> CodeBook<S> {
         symbol: &S,
         writer: &mut BitWriter<W>,
     ) -> Result<(), Error> {
-        match self.word_table.if_made().and_then(|table| table.as_ref()?.word(symbol)) {
-            Some((window, len)) => writer.write_window(window, len),
-            None => self.encode_slowly(symbol, writer),
-        }
+        let word = || self.word_table.if_made().and_then(|table| table.as_ref()?.word(symbol));
+        writer.write_or(word, |writer| self.encode_slowly(symbol, writer))
     }
 
     /// The number of bits that [`encode`](Self::encode) would write, found in less time.
@@ -160,6 +158,7 @@ impl<S: Ord> CodeBook<S> {
         Ok(total)
     }
 
+    #[cold]
     #[inline(never)]
     fn encode_slowly<W: ByteSink>(
         &self,

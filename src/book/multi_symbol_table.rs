@@ -15,8 +15,11 @@ use crate::code::decode_table::UNSETTLED;
 /// Holds two code words of text, and keeps the table of a book of bytes in the first-level cache.
 const INDEX_BITS: u8 = 12;
 
+/// A longer code word costs a mispredicted branch: about what the table saves on eight symbols.
+const MIN_SETTLED_ENTRIES: usize = (1 << INDEX_BITS) / 8 * 7;
+
 /// A fourth would seldom fit, and its place holds their number.
-const MAX_WORDS: usize = 3;
+pub(super) const MAX_WORDS: usize = 3;
 
 /// So many leave an index's worth of the window valid, so a look-up never waits for a refill.
 const LOOKUPS_PER_REFILL: usize = (64 / INDEX_BITS - 1) as usize;
@@ -41,7 +44,10 @@ impl MultiSymbolTable {
         let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
         let ids = if size_of::<S>() == 1 && !is_own_id::<S>() { 1 << 8 } else { 1 << 16 };
         let pairs_up = |code: &Code| (1..=INDEX_BITS / 2).contains(&code.len());
-        if !cheap || codes.len() > ids || !codes.iter().any(pairs_up) {
+        let short = codes.iter().filter(|code| code.len() <= INDEX_BITS);
+        let settled: usize = short.map(|code| 1 << (INDEX_BITS - code.len())).sum();
+        let misses_often = settled < MIN_SETTLED_ENTRIES;
+        if !cheap || codes.len() > ids || !codes.iter().any(pairs_up) || misses_often {
             return None;
         }
         let id = |index: usize| match key(&symbols[index]) {

@@ -143,11 +143,10 @@ impl<T: Copy + Default, O: Order> DecodeTable<T, O> {
             cursor.advance(entry.len.into());
             return Ok(entry.value);
         }
-        cursor.refill();
-        let Some(Entry { value, len }) = self.look_up(cursor.window()) else {
-            return Err(self.failure(cursor.window(), cursor.remaining(), cursor.bit_position()));
-        };
-        cursor.read_bits(len);
+        // Only a copy goes to memory, so the caller's cursor can stay in registers.
+        let mut copy = *cursor;
+        let value = self.decode_slowly(&mut copy)?;
+        cursor.follow(&copy);
         Ok(value)
     }
 
@@ -176,6 +175,18 @@ impl<T: Copy + Default, O: Order> DecodeTable<T, O> {
     pub(crate) fn look_up(&self, window: u64) -> Option<Entry<T>> {
         let entry = self.entry(window);
         if entry.len == UNSETTLED { self.search(window) } else { Some(entry) }
+    }
+
+    /// Reads a code word that is long, or that the cursor does not hold yet.
+    #[cold]
+    #[inline(never)]
+    fn decode_slowly(&self, cursor: &mut BitCursor<'_, O>) -> Result<T, Error> {
+        cursor.refill();
+        let Some(Entry { value, len }) = self.look_up(cursor.window()) else {
+            return Err(self.failure(cursor.window(), cursor.remaining(), cursor.bit_position()));
+        };
+        cursor.read_bits(len);
+        Ok(value)
     }
 
     /// The long code word that starts `window`, if one does.
