@@ -47,6 +47,13 @@ pub struct Component {
     pub counts: [u64; 256],
 }
 
+impl Component {
+    /// The AC coefficients of one of its blocks.
+    pub fn tokens_of(&self, block: &Block) -> &[Token] {
+        &self.tokens[block.ac.start as usize..block.ac.end as usize]
+    }
+}
+
 /// The coefficients of 8 by 8 samples.
 #[derive(Clone, Default)]
 pub struct Block {
@@ -56,7 +63,7 @@ pub struct Block {
 }
 
 /// A symbol, whose low four bits are the number of extra bits, and those bits.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Token {
     pub symbol: u8,
     pub extra: u16,

@@ -30,9 +30,9 @@ struct Args {
 }
 
 fn main() -> ExitCode {
-    files::filter(Args::parse().file.as_deref(), |mut input, mut output| {
+    files::filter(Args::parse().file.as_deref(), |input, mut output| {
         let mut file = Vec::new();
-        input.read_to_end(&mut file).context("cannot read")?;
+        input.take(read::MAX_FILE_LEN as u64 + 1).read_to_end(&mut file).context("cannot read")?;
         let (image, rest) = read::read(&file)?;
         output.write_all(&write::write(&image)?)?;
         if !rest.is_empty() {

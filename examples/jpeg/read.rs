@@ -11,11 +11,13 @@ use super::scan::{Table, Tables, read_scan, take_marker};
 /// Nearly all code words of a photograph are no longer, and such a table is quick to fill.
 const INDEX_BITS: u8 = 11;
 
+/// It lets 32 bits number the tokens, each of which takes one bit or more.
+pub const MAX_FILE_LEN: usize = 512 << 20;
+
 /// Returns the image, and the bytes after it.
 pub fn read(file: &[u8]) -> Result<(Image<'_>, &[u8])> {
     let mut rest = file.strip_prefix(&[0xff, START_OF_IMAGE]).context(NOT_JPEG)?;
-    // It lets 32 bits number the tokens, each of which takes one bit or more.
-    ensure!(file.len() < 1 << 29, "the file is too large: the limit is 512 MiB");
+    ensure!(file.len() <= MAX_FILE_LEN, "the file is too large: the limit is 512 MiB");
     let (mut image, mut restart_interval) = (Image::default(), 0);
     let mut tables: [Table; 8] = std::array::from_fn(|_| Table::new(INDEX_BITS));
     loop {

@@ -100,14 +100,14 @@ fn for_each_block(
     let mut previous = [0; 4];
     for unit in layout.units() {
         for slot @ &Slot { component: index, .. } in &layout.slots {
-            let Component { blocks, tokens, .. } = &image.components[index];
-            let block = slot.block(unit).map(|place| &blocks[place]);
+            let component = &image.components[index];
+            let block = slot.block(unit).map(|place| &component.blocks[place]);
             let difference = block.map_or(0, |block| block.dc - previous[index]);
             previous[index] += difference;
             let size = (i32::BITS - difference.abs().leading_zeros()) as u8;
             ensure!(size <= MAX_DC_SIZE, "damaged scan: a DC coefficient is out of range");
             let extra = (difference - i32::from(difference < 0)) as u16;
-            let ac = block.map(|block| &tokens[block.ac.start as usize..block.ac.end as usize]);
+            let ac = block.map(|block| component.tokens_of(block));
             visit(index, Token { symbol: size, extra }, ac)?;
         }
     }

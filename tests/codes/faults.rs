@@ -193,3 +193,12 @@ fn errors_map_to_the_io_kinds_that_users_expect() {
     assert_eq!(kind(book.encode_message(&[1]).unwrap_err()), ErrorKind::InvalidInput);
     assert_eq!(kind(Error::SinkFull), ErrorKind::WriteZero);
 }
+
+#[test]
+fn draining_hands_over_whole_bytes_and_does_not_flush_the_sink() {
+    let mut writer = BitWriter::new(io::BufWriter::new(Vec::new()));
+    writer.write_bits(0xffa, 12).unwrap();
+    writer.drain().unwrap();
+    assert_eq!((writer.get_ref().buffer(), writer.get_ref().get_ref().len()), (&[0xff][..], 0));
+    assert_eq!(writer.finish().unwrap().into_inner().unwrap(), [0xff, 0xa0]);
+}

@@ -122,12 +122,29 @@ fn the_standard_tables_load() {
 fn an_optimised_table_survives_as_counts_and_values() {
     let builder = CodeBook::builder().max_length(16).reserve_all_ones(true);
     let book = builder.build((0_u8..).zip(fibonacci(40))).unwrap();
-    let mut entries: Vec<_> = book.iter().map(|(&symbol, code)| (code, symbol)).collect();
-    entries.sort();
-    assert_eq!(entries[39].0, code("1111111111111110"));
-
-    let mut counts = [0; 16];
-    entries.iter().for_each(|(code, _)| counts[usize::from(code.len()) - 1] += 1);
-    let values = entries.iter().map(|&(_, symbol)| symbol);
+    assert_eq!(book.iter().map(|(_, code)| code).max(), Some(code("1111111111111110")));
+    let (counts, values) = book.to_length_counts::<16>().unwrap();
     assert_eq!(CodeBook::from_length_counts(&counts, values).unwrap(), book);
+}
+
+#[test]
+fn a_code_that_counts_and_values_cannot_state_is_refused() {
+    for book in [
+        CodeBook::from_lengths([(0_u8, 17)]),
+        CodeBook::from_lengths((0..=255).map(|symbol| (symbol, 9))),
+        CodeBook::from_codes([(0, code("1")), (1, code("00"))]),
+    ] {
+        assert_fails!(book.unwrap().to_length_counts::<16>(), Error::NoLengthCounts { .. });
+    }
+}
+
+#[test]
+fn a_table_may_list_a_symbol_twice_on_request() {
+    let (counts, values) = ([0, 2, 1], [7_u8, 3, 7]);
+    assert_fails!(CodeBook::from_length_counts(&counts, values), Error::DuplicateSymbol { .. });
+    let book = CodeBook::loader().allow_repeats(true).load_length_counts(&counts, values).unwrap();
+    let mut decoded = [0; 3];
+    book.decode_into(&mut BitReader::new(&[0b1000_1000][..]), &mut decoded).unwrap();
+    assert_eq!(decoded, [7, 3, 7]);
+    assert_eq!(book.to_length_counts().unwrap(), (counts, values.to_vec()));
 }

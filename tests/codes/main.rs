@@ -1,9 +1,10 @@
-//! `CodeBook`, `BitWriter` and `BitReader`, through the public API.
+//! `CodeBook`, `BitWriter`, `BitReader` and `codec`, through the public API.
 //!
 //! What is not marked otherwise also runs with `--no-default-features`.
 
 mod bits;
 mod building;
+mod codec;
 mod coding;
 mod listing;
 mod loader;

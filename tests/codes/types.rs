@@ -29,3 +29,13 @@ fn books_and_readers_are_covariant_and_may_be_dropped_after_what_they_borrow() {
     *reader.get_mut() = local.as_bytes();
     assert_eq!(book.decode_symbol(&mut reader).unwrap(), &local);
 }
+
+#[test]
+fn decoding_needs_no_order_among_symbols() {
+    fn decode<S: Clone>(book: &CodeBook<S>, symbols: &mut [S]) {
+        book.decode_into(&mut BitReader::new(&[0b1000_0000][..]), symbols).unwrap();
+    }
+    let mut symbols = ['?'; 2];
+    decode(&CodeBook::from_lengths([('a', 1), ('b', 1)]).unwrap(), &mut symbols);
+    assert_eq!(symbols, ['b', 'a']);
+}

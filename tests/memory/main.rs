@@ -2,6 +2,7 @@
 
 #![cfg(feature = "std")]
 
+mod codes;
 mod limits;
 mod store;
 mod warm;

@@ -5,12 +5,15 @@
 
 mod files;
 mod folders;
+mod gzip;
 mod habits;
 mod hpack;
 mod huff;
 mod inspect;
+mod jpeg;
 mod models;
 mod reader;
+mod standard_streams;
 mod stored;
 mod support;
 mod tensor;

@@ -13,6 +13,9 @@ use walkdir::WalkDir;
 pub static HUFF: Tool = Tool("huff", OnceLock::new());
 pub static TENSOR: Tool = Tool("tensor", OnceLock::new());
 pub static CLASSIC: Tool = Tool("classic", OnceLock::new());
+pub static DEFLATE: Tool = Tool("deflate", OnceLock::new());
+pub static INFLATE: Tool = Tool("inflate", OnceLock::new());
+pub static JPEG: Tool = Tool("jpeg", OnceLock::new());
 pub static HPACK: Tool = Tool("hpack", OnceLock::new());
 pub static INSPECT: Tool = Tool("inspect", OnceLock::new());
 
@@ -109,6 +112,13 @@ impl Folder {
         let (mut shell, line) = (Command::new("sh"), line.replace("$TOOL", "\"$TOOL\""));
         shell.args(["-c", &line]).env("TOOL", self.program).current_dir(&self.folder);
         shell.output().unwrap()
+    }
+
+    /// The standard output of a line of `sh` that must succeed.
+    pub fn output_of(&self, line: &str) -> Vec<u8> {
+        let output = self.shell(line);
+        assert!(output.status.success(), "{line}: {}", stderr(&output));
+        output.stdout
     }
 
     /// Asserts that a line of `sh` ends with status 1 and this message, and changes no file.

@@ -3,3 +3,4 @@
 pub mod arrays;
 pub mod data;
 pub mod heap;
+pub mod jpeg;
