@@ -1,5 +1,6 @@
 //! Writes a starting corpus for each target, under `corpus/` in this crate.
 
+use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
@@ -36,6 +37,10 @@ fn main() -> io::Result<()> {
             seeds.into_iter().map(move |seed| [&BOOK[..], &[way], &seed].concat())
         }),
     )?;
+    save("codec", codes(rng))?;
+    save("deflate", (0..40).map(|len| rng.bytes(len)))?;
+    save("inflate", gzip_files(rng).into_iter())?;
+    save("jpeg", jpeg_files())?;
     save("code_book", books.into_iter())
 }
 
@@ -155,6 +160,40 @@ fn books(rng: &mut Rng) -> Seeds {
         }
     }
     seeds
+}
+
+/// Counts that all give a code word, symbols among them, and bits.
+fn codes(rng: &mut Rng) -> impl Iterator<Item = Vec<u8>> {
+    (2..40).map(|count| {
+        let counts = rng.bytes(count.into()).into_iter().map(|byte| byte | 1).collect();
+        let symbols = rng.bytes(20).into_iter().map(|byte| byte % count).collect();
+        let code = [rng.bytes(2), vec![64], rng.bytes(2), vec![count], counts, vec![1]].concat();
+        [code, rng.bytes(9), vec![20], symbols, rng.bytes(2), string(rng, 60)].concat()
+    })
+}
+
+/// Stored, fixed and dynamic blocks, in a file and bare.
+fn gzip_files(rng: &mut Rng) -> Seeds {
+    let mut seeds = Seeds::new();
+    for texture in Texture::ALL {
+        for (len, level) in [(20, 0), (20, 6), (900, 6)] {
+            let (plain, mut file) = (texture.make(rng, len), Vec::new());
+            let mut encoder =
+                flate2::read::GzEncoder::new(&plain[..], flate2::Compression::new(level));
+            encoder.read_to_end(&mut file).unwrap();
+            seeds.push([&[1], &rng.bytes(3)[..], &file[10..]].concat());
+            seeds.push([vec![0], rng.bytes(3), file].concat());
+        }
+    }
+    seeds
+}
+
+fn jpeg_files() -> impl Iterator<Item = Vec<u8>> {
+    let samplings: [&[[u8; 2]]; 4] =
+        [&[[1, 1]], &[[2, 2], [1, 1], [1, 1]], &[[1, 3], [2, 1]], &[[1, 1]; 4]];
+    samplings.into_iter().flat_map(|sampling| {
+        [0, 1, 3].map(|interval| test_support::jpeg::file([35, 17], sampling, interval, 1))
+    })
 }
 
 /// A saved book without its checksum, which the target adds.

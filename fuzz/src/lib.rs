@@ -1,5 +1,6 @@
 //! What the fuzz targets share: ways to turn a fuzzer's bytes into cases, and the reference decoder.
 
+pub mod examples;
 pub mod input;
 pub mod recipe;
 pub mod stream;
