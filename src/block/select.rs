@@ -180,8 +180,9 @@ impl<'a> Selection<'a> {
         match write_array::write(self.bytes, self.workspace, workspace, block, element, self.out) {
             Ok(len) => {
                 self.best_len = len;
-                // Single bytes take a bit each, but for runs, which holes do as well with.
-                if 8 * len > self.plain.len() {
+                // Single bytes take a bit each, but for runs, which holes do as well with. But a
+                // swap is written whether it pays or not.
+                if 8 * len > self.plain.len() || element.is_big_endian {
                     self.try_bytes_unless_beaten();
                 }
                 self.best.is_none().then_some(len)
