@@ -120,7 +120,8 @@ impl Coder {
         let run_lengths = self.length_lengths.build(&run_counts)?;
 
         // A dynamic block with 257 codes for literals, 2 for distances and 19 for their lengths.
-        for (value, len) in [(last.into(), 1), (2, 2), (257 - 257, 5), (2 - 1, 5), (19 - 4, 4)] {
+        // The fields count from 257, from 1 and from 4.
+        for (value, len) in [(last.into(), 1), (2, 2), (0, 5), (1, 5), (15, 4)] {
             cursor.write_bits(value, len);
         }
         LENGTH_ORDER.iter().for_each(|&symbol| cursor.write_bits(run_lengths[symbol].into(), 3));

@@ -16,7 +16,7 @@ const WINDOW_LEN: usize = HISTORY + 256 * 1024;
 /// Matches are copied in pieces of this size, since a copy of a fixed size is quick.
 const PIECE: usize = 32;
 
-/// The most bytes that a [`turn`] reads and writes: a literal and a match.
+/// The most bytes that a turn of [`take_turns`] reads and writes: a literal and a match.
 const TURN_INPUT: usize = (15 + 48_usize).div_ceil(8);
 const TURN_OUTPUT: usize = 1 + 258 + PIECE;
 
@@ -102,70 +102,66 @@ fn read_coded(
     Ok(())
 }
 
-/// Takes turns until the block ends, the window is full, or the input runs low. Returns whether the
+/// Decodes until the block ends, the window is full, or the input runs low. Returns whether the
 /// block has ended. Only in the `TAIL` of the input can a turn read past its end.
 #[inline(never)]
 fn decode<const TAIL: bool>(
-    shared_cursor: &mut Cursor<'_>,
-    codes: &Codes,
-    window: &mut [u8; WINDOW_LEN],
-    shared_len: &mut usize,
-) -> Result<bool> {
-    // Local copies stay in registers.
-    let (mut cursor, mut filled) = (*shared_cursor, *shared_len);
-    let ended = loop {
-        if filled > WINDOW_LEN - TURN_OUTPUT
-            || (!TAIL && cursor.remaining() < 8 * TURN_INPUT as u64)
-        {
-            break Ok(false);
-        }
-        match turn::<TAIL>(&mut cursor, codes, window, &mut filled) {
-            Ok(false) => {}
-            other => break other,
-        }
-    };
-    (*shared_cursor, *shared_len) = (cursor, filled);
-    ended
-}
-
-/// Decodes a match, or two literals, or one of each. Returns whether it met the end of the block.
-#[inline(always)]
-fn turn<const TAIL: bool>(
     cursor: &mut Cursor<'_>,
     codes: &Codes,
     window: &mut [u8; WINDOW_LEN],
     filled: &mut usize,
 ) -> Result<bool> {
-    // The last turn left enough bits, so this look-up need not wait for the refill.
-    let mut item = codes.literals.decode(cursor)?;
-    cursor.refill();
-    for is_last in [false, true] {
-        if item.kind != Item::LITERAL {
-            break;
-        } else if TAIL {
+    // Local copies stay in registers.
+    let (mut local_cursor, mut local_filled) = (*cursor, *filled);
+    let ended = take_turns::<TAIL>(&mut local_cursor, codes, window, &mut local_filled);
+    (*cursor, *filled) = (local_cursor, local_filled);
+    ended
+}
+
+/// Each turn decodes a match, or two literals, or one of each.
+#[inline(always)]
+fn take_turns<const TAIL: bool>(
+    cursor: &mut Cursor<'_>,
+    codes: &Codes,
+    window: &mut [u8; WINDOW_LEN],
+    filled: &mut usize,
+) -> Result<bool> {
+    let last_start =
+        cursor.bit_position() + cursor.remaining().saturating_sub(8 * TURN_INPUT as u64);
+    'turns: while *filled <= WINDOW_LEN - TURN_OUTPUT
+        && (TAIL || cursor.bit_position() <= last_start)
+    {
+        // The last turn left enough bits, so this look-up need not wait for the refill.
+        let mut item = codes.literals.decode(cursor)?;
+        cursor.refill();
+        for is_last in [false, true] {
+            if item.kind != Item::LITERAL {
+                break;
+            } else if TAIL {
+                cursor.check()?;
+            }
+            window[*filled] = item.base as u8;
+            *filled += 1;
+            if is_last {
+                continue 'turns;
+            }
+            item = codes.literals.decode(cursor)?;
+        }
+        let Some(len) = item.read_number(cursor) else {
+            ensure!(item.kind == Item::END_OF_BLOCK, "length symbol {} is reserved", { item.base });
+            return Ok(true);
+        };
+        let item = codes.distances.decode(cursor)?;
+        let Some(distance) = item.read_number(cursor) else {
+            bail!("distance symbol {} is reserved", { item.base })
+        };
+        if TAIL {
             cursor.check()?;
         }
-        window[*filled] = item.base as u8;
-        *filled += 1;
-        if is_last {
-            return Ok(false);
-        }
-        item = codes.literals.decode(cursor)?;
+        ensure!(distance <= *filled, "a match reaches back before the start");
+        repeat(window, *filled, distance, len);
+        *filled += len;
     }
-    let Some(len) = item.read_number(cursor) else {
-        ensure!(item.kind == Item::END_OF_BLOCK, "length symbol {} is reserved", { item.base });
-        return Ok(true);
-    };
-    let item = codes.distances.decode(cursor)?;
-    let Some(distance) = item.read_number(cursor) else {
-        bail!("distance symbol {} is reserved", { item.base })
-    };
-    if TAIL {
-        cursor.check()?;
-    }
-    ensure!(distance <= *filled, "a match reaches back before the start");
-    repeat(window, *filled, distance, len);
-    *filled += len;
     Ok(false)
 }
 

@@ -2,7 +2,8 @@
 
 use std::io::{ErrorKind, Read};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use huffio::Error;
 use huffio::codec::{BitCursor, LsbFirst};
 
 /// DEFLATE fills each byte from its lowest bit on.
@@ -41,7 +42,12 @@ impl<R: Read> Input<R> {
         // Whatever `read` made of the zeros past the end, the cause is that the input was cut.
         ensure!(cursor.check().is_ok(), TRUNCATED);
         self.used = cursor.bit_position();
-        result
+        // The positions in these errors count from the start of the buffer, and would mislead.
+        result.map_err(|error| match error.downcast_ref() {
+            Some(Error::UnassignedCode { .. }) => anyhow!("its bits are no code word"),
+            Some(Error::OutOfBits { .. }) => anyhow!(TRUNCATED),
+            _ => error,
+        })
     }
 
     /// The bytes from the next byte boundary on: `len` or more, unless the source ends sooner.

@@ -123,7 +123,7 @@ fn a_failed_load_leaves_the_table_and_a_failed_decode_the_cursor() {
     let mut cursor = BitCursor::new(&[0b1011_0000]);
     assert_fails!(table.decode(&mut cursor), Error::UnassignedCode { position: 0, .. });
     table.load(CodeOrder::Canonical, &[1, 2], |symbol| symbol).unwrap();
-    assert_fails!(table.load(CodeOrder::Canonical, &[1; 3], |_| 9), Error::Oversubscribed { .. });
+    assert_fails!(table.load(CodeOrder::Canonical, &[1; 3], |_| 9), Error::Oversubscribed);
     assert_fails!(table.load(CodeOrder::Canonical, &[65], |_| 9), Error::InvalidCodeLength { .. });
     assert_eq!(table.decode(&mut cursor).unwrap(), 1);
     assert_fails!(table.decode(&mut cursor), Error::UnassignedCode { position: 2, .. });

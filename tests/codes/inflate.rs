@@ -119,6 +119,7 @@ fn bad_input_is_named() {
         (block(&[(0b101, 3), (31, 5)]), "too many"),
         (block(&[(0b101, 3), (0, 14), (0o1111, 12)]), "over-subscribed"),
         (block(&[(0b101, 3), (0, 14), (0o0022, 12)]), "incomplete"),
+        (block(&[(0b101, 3), (0, 14), (0o1000, 12), (1, 1)]), "byte 10: its bits are no code word"),
         (block(&[(0b101, 3), (0, 14), (0o0011, 12)]), "first code length is a repeat"),
     ] {
         let error = gunzip(&file).unwrap_err();

@@ -56,7 +56,7 @@ fn main() -> Result<()> {
         Job::Deflate => &[
             ("deflate", examples.join("deflate"), &[]),
             ("Huff0", this, &["be-huff0"]),
-            ("libdeflate -1", "libdeflate-gzip".into(), &["-1c"]),
+            ("libdeflate -1", "libdeflate-gzip".into(), &["-1", "-c"]),
             ("ISA-L -1", "igzip".into(), &["-1", "-c"]),
         ],
         Job::Jpeg => &[
