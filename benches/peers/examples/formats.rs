@@ -15,7 +15,7 @@ use clap::{Parser, ValueEnum};
 use libz_rs_sys as zlib;
 use peers::{Codec, Huff0};
 
-const BUDGET: Duration = Duration::from_secs(2);
+const BUDGET: Duration = Duration::from_secs(8);
 
 /// The bytes in a read: Huff0's longest block. zlib-rs writes twice as many, as `inflate` does.
 const PIECE_LEN: usize = 128 << 10;
@@ -69,7 +69,8 @@ fn main() -> Result<()> {
     files.iter().try_for_each(|file| race(entrants, file, matches!(job, Job::Inflate)))
 }
 
-/// Runs the programs in turn, keeps each one's best time, and compares them with the first's.
+/// Runs the programs in turn. It compares each with the first round by round, and gives medians, so
+/// that a machine whose speed drifts favours none.
 fn race(entrants: &[Entrant], file: &Path, inflates: bool) -> Result<()> {
     let (mut commands, mut outputs) = (Vec::new(), Vec::new());
     for (name, program, arguments) in entrants {
@@ -82,24 +83,30 @@ fn race(entrants: &[Entrant], file: &Path, inflates: bool) -> Result<()> {
     }
     ensure!(!inflates || outputs.iter().all(|it| *it == outputs[0]), "the outputs differ");
 
-    let (mut best, start) = (vec![f64::INFINITY; entrants.len()], Instant::now());
+    let (mut times, start) = (vec![Vec::new(); entrants.len()], Instant::now());
     while start.elapsed() < BUDGET {
-        for (command, best) in commands.iter_mut().zip(&mut best) {
+        for (command, times) in commands.iter_mut().zip(&mut times) {
             let timer = Instant::now();
             ensure!(command.stdout(Stdio::null()).status()?.success(), "{command:?} failed");
-            *best = best.min(timer.elapsed().as_secs_f64());
+            times.push(timer.elapsed().as_secs_f64());
         }
     }
     let len = file.metadata()?.len() as f64;
     println!("{}: {len} bytes", file.display());
     println!("  {:14} {:>9} {:>7} {:>10} {:>8}  our speed", "", "ms", "MB/s", "bytes", "%");
-    for (((name, ..), seconds), output) in entrants.iter().zip(&best).zip(&outputs) {
-        let (size, lead) = (output.len() as f64, seconds / best[0]);
+    for (((name, ..), own), output) in entrants.iter().zip(&times).zip(&outputs) {
+        let (size, seconds) = (output.len() as f64, median(own.clone()));
+        let lead = median(own.iter().zip(&times[0]).map(|(own, first)| own / first).collect());
         let speed = if inflates { size } else { len } / seconds / 1e6;
         let (ms, share) = (1e3 * seconds, 100.0 * size / len);
         println!("  {name:14} {ms:9.2} {speed:7.0} {size:10} {share:8.2}  {lead:8.2}x");
     }
     Ok(())
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 /// As a file, it has no line buffer.
