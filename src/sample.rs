@@ -24,6 +24,15 @@ impl<const STEP: usize> Every<STEP> {
     }
 }
 
+/// The distance between the bytes that [`steps`] takes. It is prime, to see every column of a record.
+pub(crate) const STEP: usize = 17;
+
+/// A sample for a piece of a few hundred bytes, which is too short for [`Every`] to drift.
+#[inline(always)]
+pub(crate) fn steps(data: &[u8]) -> impl ExactSizeIterator<Item = u8> {
+    data.as_chunks::<STEP>().0.iter().map(|step| step[0])
+}
+
 /// `len` places below `count`, in order. Each lies elsewhere in its share of them, so as not to keep
 /// step with the data.
 #[inline(always)]

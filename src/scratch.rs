@@ -186,7 +186,8 @@ mod store {
     use core::any::Any;
     use core::cell::RefCell;
 
-    /// The most bytes in a thread's store: the buffers of an encoder or a decoder of any default block.
+    /// The most bytes in a thread's store: the buffers of an encoder and a decoder of default
+    /// blocks of bytes. Wider symbols need more, but take so much longer that new pages matter less.
     const MAX_STORED_LEN: usize = 4 << 20;
 
     /// The most items: more than an encoder and a decoder grow through, and few enough to search.

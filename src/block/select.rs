@@ -15,6 +15,7 @@ use crate::symbols::tokenizer::Tokenizer;
 use crate::symbols::{Element, Method, Symbols, planes};
 
 /// [`Symbols::Auto`] takes planes, or a dictionary, only if that saves one byte in this many.
+/// Planes decode a little more slowly than bytes, and a dictionary several times so.
 const MIN_PLANES_SAVING: usize = 128;
 const MIN_DICTIONARY_SAVING: usize = 32;
 
@@ -177,21 +178,18 @@ impl<'a> Selection<'a> {
     fn try_array(&mut self, element: Element, workspace: &mut ArrayWorkspace) -> Option<usize> {
         self.workspace.reserve(self.plain.len(), true);
         let block = (self.plain, self.position);
-        match write_array::write(self.bytes, self.workspace, workspace, block, element, self.out) {
-            Ok(len) => {
-                self.best_len = len;
-                // Single bytes take a bit each, but for runs, which holes do as well with. But a
-                // swap is written whether it pays or not.
-                if 8 * len > self.plain.len() || element.is_big_endian {
-                    self.try_bytes_unless_beaten();
-                }
-                self.best.is_none().then_some(len)
-            }
-            Err(guesses) => {
-                self.try_numbers(element.width, guesses);
-                None
-            }
+        let (len, guesses) =
+            write_array::write(self.bytes, self.workspace, workspace, block, element, self.out);
+        let Some(len) = len else {
+            self.try_numbers(element.width, guesses.filter(|_| !element.is_big_endian));
+            return None;
+        };
+        self.best_len = len;
+        // Single bytes seldom take under half of their estimate.
+        if guesses.is_none_or(|guesses| 2 * len > guesses.bytes_estimate) {
+            self.try_bytes_unless_beaten();
         }
+        self.best.is_none().then_some(len)
     }
 
     /// Tries the plans for an array. The `guesses` are made here, unless they have been already.

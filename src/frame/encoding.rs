@@ -169,8 +169,9 @@ impl Encoding {
         self.options = self.options.clone().symbols(symbols);
         self.encoder = SpanEncoder::new(&self.options);
         self.origin = self.position;
-        // The helpers' coders go with it.
-        self.pipeline = None;
+        // The helpers' coders go with it, and so do buffers that may have held a longer span.
+        (self.pipeline, self.staged) = (None, Buffer::default());
+        self.spares.clear();
     }
 
     /// The compressed bytes that are due, of which the caller consumes what it passes on.

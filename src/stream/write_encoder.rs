@@ -68,7 +68,7 @@ impl<W: Write> Encoder<W> {
 
     /// Finishes the frame, starts another on `writer`, and returns the old writer.
     ///
-    /// The options and the memory are kept, and the totals go back to 0.
+    /// The options, with the latest symbols, and the memory are kept. The totals go back to 0.
     ///
     /// # Errors
     ///

@@ -8,6 +8,7 @@ use core::ops::Range;
 
 use super::tokenizer::Tokenizer;
 use crate::kernel::{Kernel, pass};
+use crate::sample::MIXER;
 use crate::scratch::Scratch;
 
 /// An entry's place in the alphabet. A single byte's is its value.
@@ -41,7 +42,7 @@ const HEAD_MASKS: [[u64; 2]; HEAD_LEN + 1] = {
 };
 
 /// Odd numbers with well-mixed bits: the fractions of the golden ratio and of the root of 3.
-const MULTIPLIERS: [u64; 2] = [0x9E37_79B9_7F4A_7C15, 0xBB67_AE85_84CA_A73B];
+const MULTIPLIERS: [u64; 2] = [MIXER, 0xBB67_AE85_84CA_A73B];
 
 /// A distinct symbol.
 #[derive(Clone, Copy, Default)]

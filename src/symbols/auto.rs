@@ -14,6 +14,7 @@ use crate::sample::{Every, parts};
 const VECTOR_WIDTH: usize = 8;
 
 /// The bytes of each part that are compared with their successors, to find a record's width.
+/// Their matches must fit in a byte.
 const PERIOD_PROBE_LEN: usize = 160;
 
 /// What a sample says of a block.
@@ -49,6 +50,7 @@ impl<'a> BlockSample<'a> {
         let mut best = (1, self.plane_bits(1));
         for width in [2, 4, 8] {
             let bits = self.plane_bits(width);
+            // More planes always fit a sample a little better.
             if bits < best.1 - best.1 / 128 {
                 best = (width, bits);
             }

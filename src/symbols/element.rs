@@ -93,3 +93,23 @@ impl Element {
         Self { is_big_endian: true, ..self }
     }
 }
+
+/// Evaluates `work` with the constant `name` set to `width`, which is 1, 2, 4 or 8.
+macro_rules! with_width {
+    ($width:expr, $name:ident => $work:expr) => {
+        with_width!($width, [1, 2, 4] or 8, $name => $work)
+    };
+    ($width:expr, [$($each:literal),+] or $last:literal, $name:ident => $work:expr) => {
+        match $width {
+            $($each => {
+                const $name: usize = $each;
+                $work
+            })+
+            _ => {
+                const $name: usize = $last;
+                $work
+            }
+        }
+    };
+}
+pub(crate) use with_width;

@@ -32,8 +32,9 @@ pub(super) fn plane_cost(plane: &Histogram, len: u32, is_coded: bool) -> u64 {
     let waste = if 2 * most > len {
         bit.saturating_sub(term(most) + term(len - most))
     } else {
-        // Among bytes that are about equally likely, a stray takes half of one's code space. Any
-        // other code loses a little to whole lengths.
+        // Among bytes that are about equally likely, an outlier takes half of one's code space.
+        // They are so if the entropy is within a sample's error, a sixth of a bit, of what their
+        // collisions imply. Any other code loses about a 32nd of a bit to whole lengths.
         let pairs =
             plane.0.iter().map(|&count| count * count.saturating_sub(1)).sum::<u32>().max(1);
         let flat_entropy = u64::from(len) * u64::from(log2(len * (len - 1)) - log2(pairs));

@@ -56,7 +56,7 @@ fn bytes_that_the_sample_misses_get_codes() {
 }
 
 #[test]
-fn strays_do_not_spoil_a_flat_code() {
+fn outliers_do_not_spoil_a_flat_code() {
     let mut plain = draws(256 * KIB, b'a', &[1; 4], 1);
     for at in [0, 70_001, 70_002, 200_000, plain.len() - 1] {
         plain[at] = b'N';

@@ -83,6 +83,20 @@ fn each_part_of_a_frame_is_coded_as_alone_under_its_own_symbols() {
 }
 
 #[test]
+fn blocks_get_shorter_when_the_symbols_call_for_it() {
+    let (words, bytes) = (text(1100 * KIB, 1), crate::data::noise(5000 * KIB, 2));
+    for count in [1, 3] {
+        let options = EncodeOptions::default().symbols(Symbols::Words).threads(count);
+        let mut encoder = Encoder::with_options(Vec::new(), options);
+        write_in_pieces(&mut encoder, &words, 8 * KIB);
+        encoder.set_symbols(Symbols::Bytes).unwrap();
+        write_in_pieces(&mut encoder, &bytes, 8 * KIB);
+        let restored = huffio::decompress(&encoder.finish().unwrap()).unwrap();
+        assert!(restored.split_at(words.len()) == (&words[..], &bytes[..]));
+    }
+}
+
+#[test]
 fn a_reset_that_fails_keeps_the_old_stream() {
     let sink = |faults: &[usize]| Faulty::new(Vec::new(), ErrorKind::WouldBlock, faults.to_vec());
     let mut encoder = Encoder::new(sink(&[6]));

@@ -16,8 +16,9 @@ pub const WARM_UP_LEN: usize = 512 * KIB;
 
 pub const LAYOUTS: [Layout; 3] = [Layout::Auto, Layout::Table, Layout::Pivot];
 
-pub const SYMBOLS: [Symbols; 10] = [
+pub const SYMBOLS: [Symbols; 11] = [
     Symbols::Bytes,
+    Symbols::Array(huffio::Element::I16),
     Symbols::Numbers(2),
     Symbols::Planes(2),
     Symbols::Planes(3),

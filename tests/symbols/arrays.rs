@@ -63,6 +63,14 @@ fn integers_cost_the_same_as_floats() {
 }
 
 #[test]
+fn long_side_arrays_leave_room_for_an_inner_array_of_full_width() {
+    let mut rng = Rng(1);
+    let price = |_| (rng.below(500_000) as f32 / 100.0).to_bits() + u32::from(rng.below(30) == 0);
+    let plain = Vec::from_iter((0..2 * COUNT).map(price).flat_map(u32::to_le_bytes));
+    assert_eq!(first_kind(&checked_frame(&plain, options(Symbols::Array(Element::F32)))), ARRAY);
+}
+
+#[test]
 fn rows_of_any_length_are_found() {
     for row_len in [7, 64, 361, 2000, 5000] {
         let plain = Vec::from_iter(grid(COUNT, row_len).flat_map(|n| (n as i32).to_le_bytes()));

@@ -1,57 +1,22 @@
 //! The limits on memory, under an allocator that counts each thread's bytes apart.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::io::Write;
 
 use huffio::{Compressor, Decompressor, Element, Encoder, Symbols, raw};
+use test_support::heap::{self, peak_on_new_thread, requests_by};
 
 use crate::support::*;
 use crate::{data, kinds};
 
-thread_local! {
-    /// The bytes held now, and the most held at once.
-    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
-}
-
-struct PerThread;
-
 #[global_allocator]
-static ALLOCATOR: PerThread = PerThread;
-
-fn record(change: isize) {
-    let (now, peak) = HELD.get();
-    HELD.set((now + change, peak.max(now + change)));
-}
-
-// SAFETY: each call goes to `System` unchanged.
-unsafe impl GlobalAlloc for PerThread {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        record(layout.size() as isize);
-        // SAFETY: the caller keeps the contract of `alloc`.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        record(-(layout.size() as isize));
-        // SAFETY: the caller keeps the contract of `dealloc`.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-/// The most bytes that `work` adds to those that its thread holds.
-fn peak(work: impl FnOnce()) -> usize {
-    HELD.set((0, 0));
-    work();
-    HELD.get().1 as usize
-}
+static ALLOCATOR: heap::Counting = heap::Counting;
 
 #[test]
 fn the_largest_block_stays_under_32_mib() {
     let plain = [kinds::serial_words(MIB / 2), data::text(MIB / 2, 1).repeat(7)].concat();
     for symbols in [Symbols::Words, Symbols::Auto] {
         let mut frame = Vec::with_capacity(plain.len());
-        let encoding = peak(|| {
+        let encoding = peak_on_new_thread(|| {
             let mut encoder =
                 Encoder::with_options(&mut frame, options(symbols).block_size(4 * MIB));
             plain.chunks(8 * KIB).for_each(|piece| encoder.write_all(piece).unwrap());
@@ -61,7 +26,7 @@ fn the_largest_block_stays_under_32_mib() {
         assert!(encoding <= 30 * MIB, "{symbols:?} holds {encoding} bytes");
 
         let mut restored = vec![0; plain.len()];
-        let decoding = peak(|| {
+        let decoding = peak_on_new_thread(|| {
             Decompressor::default().decompress_into(&frame, &mut restored).unwrap();
         });
         assert!(restored == plain && decoding <= 2 * plain.len() + 2 * MIB, "{decoding} bytes");
@@ -72,7 +37,7 @@ fn the_largest_block_stays_under_32_mib() {
 fn the_largest_block_of_numbers_stays_under_32_mib() {
     let plain = kinds::column(4 * MIB, 8);
     let mut frame = Vec::with_capacity(plain.len());
-    let encoding = peak(|| {
+    let encoding = peak_on_new_thread(|| {
         let options = options(Symbols::Numbers(8)).block_size(4 * MIB);
         let mut encoder = Encoder::with_options(&mut frame, options);
         plain.chunks(8 * KIB).for_each(|piece| encoder.write_all(piece).unwrap());
@@ -81,7 +46,8 @@ fn the_largest_block_of_numbers_stays_under_32_mib() {
     assert!(first_kind(&frame) == NUMBERS && encoding <= 30 * MIB, "{encoding} bytes");
 
     let mut restored = vec![0; plain.len()];
-    let decoding = peak(|| _ = Decompressor::default().decompress_into(&frame, &mut restored));
+    let decoding =
+        peak_on_new_thread(|| _ = Decompressor::default().decompress_into(&frame, &mut restored));
     assert!(restored == plain && decoding <= 2 * plain.len() + 2 * MIB, "{decoding} bytes");
 }
 
@@ -89,7 +55,7 @@ fn the_largest_block_of_numbers_stays_under_32_mib() {
 fn the_largest_block_of_an_array_stays_within_its_limits() {
     let plain = test_support::arrays::masked_grid(MIB, 1000);
     let mut frame = vec![0; huffio::max_compressed_len(plain.len())];
-    let encoding = peak(|| {
+    let encoding = peak_on_new_thread(|| {
         let options = options(Symbols::Array(Element::F32)).block_size(4 * MIB);
         let len = Compressor::new(options).compress_into(&plain, &mut frame).unwrap();
         frame.truncate(len);
@@ -100,7 +66,8 @@ fn the_largest_block_of_an_array_stays_within_its_limits() {
     );
 
     let mut restored = vec![0; plain.len()];
-    let decoding = peak(|| _ = Decompressor::default().decompress_into(&frame, &mut restored));
+    let decoding =
+        peak_on_new_thread(|| _ = Decompressor::default().decompress_into(&frame, &mut restored));
     assert!(restored == plain && decoding <= 3 * plain.len() + 2 * MIB, "{decoding} bytes");
 }
 
@@ -111,7 +78,10 @@ fn a_warm_decompressor_allocates_nothing_for_other_numbers() {
     assert_eq!(frames.each_ref().map(|frame| first_kind(frame)), [NUMBERS; 2]);
     let (mut decompressor, mut plain) = (Decompressor::default(), vec![0; 40 * KIB]);
     decompressor.decompress_into(&frames[0], &mut plain).unwrap();
-    assert_eq!(peak(|| _ = decompressor.decompress_into(&frames[1], &mut plain).unwrap()), 0);
+    assert_eq!(
+        requests_by(|| _ = decompressor.decompress_into(&frames[1], &mut plain).unwrap()),
+        0
+    );
 }
 
 #[test]
@@ -131,7 +101,11 @@ fn warm_raw_coders_allocate_nothing_for_other_numbers() {
         round_trip(&Vec::from_iter(ramp.take(LEN)));
         for (name, plain) in &inputs {
             for len in [LEN, LEN / 2 - 1, 4100, 300, 17] {
-                assert_eq!(peak(|| round_trip(&plain[..len])), 0, "{name}, {len}, width {width}");
+                assert_eq!(
+                    requests_by(|| round_trip(&plain[..len])),
+                    0,
+                    "{name}, {len}, width {width}"
+                );
             }
         }
     }
@@ -141,7 +115,7 @@ fn warm_raw_coders_allocate_nothing_for_other_numbers() {
 fn a_small_input_takes_little() {
     let plain = kinds::log(2000);
     for symbols in EVERY_VALUE {
-        let held = peak(|| drop(checked_frame(&plain, options(symbols))));
+        let held = peak_on_new_thread(|| drop(checked_frame(&plain, options(symbols))));
         assert!(held <= 256 * KIB, "{symbols:?} holds {held} bytes");
     }
 }
@@ -161,8 +135,8 @@ fn a_warm_compressor_allocates_nothing_for_other_data() {
         let mut compressor = Compressor::new(options(symbols));
         compressor.compress_into(&[0; 40 * KIB], &mut frame).unwrap();
         for (name, plain) in &inputs {
-            let held = peak(|| _ = compressor.compress_into(plain, &mut frame).unwrap());
-            assert_eq!(held, 0, "{name} {symbols:?}");
+            let requests = requests_by(|| _ = compressor.compress_into(plain, &mut frame).unwrap());
+            assert_eq!(requests, 0, "{name} {symbols:?}");
         }
     }
 }

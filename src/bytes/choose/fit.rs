@@ -2,9 +2,7 @@
 
 use super::histogram::{LOG_SHIFT, log2};
 use super::split::find_run;
-
-/// The sample takes one byte in this many, which is prime so as to see every column of a record.
-const STEP: usize = 17;
+use crate::sample::{STEP, steps};
 
 /// A block too short for this many samples could not pay for a code of its own, unless it is a run.
 const MIN_SAMPLES: usize = 8;
@@ -48,13 +46,12 @@ impl Fit {
         let mut fit = Self::default();
         for part in data.chunks(MAX_SAMPLES * STEP).filter(|part| part.len() >= MIN_SAMPLES * STEP)
         {
-            let (mut counts, mut gains, steps) = ([0_u16; 256], 0, part.as_chunks::<STEP>().0);
-            for byte in steps.iter().map(|step| usize::from(step[0])) {
+            let (mut counts, mut gains, count) = ([0_u16; 256], 0, steps(part).len() as u32);
+            for byte in steps(part).map(usize::from) {
                 gains += GAINS[usize::from(counts[byte]) % MAX_SAMPLES];
                 counts[byte] += 1;
                 fit.under_book += u64::from(length_of[byte]);
             }
-            let count = steps.len() as u32;
             fit.samples += u64::from(count);
             fit.entropy +=
                 u64::from((count * log2(count)).saturating_add_signed(-gains) >> LOG_SHIFT);

@@ -3,29 +3,10 @@
 //! Arithmetic is written on `u64`. The compiler narrows it to the width that is stored.
 
 use crate::kernel::{Kernel, pass};
+use crate::symbols::element::with_width;
 
 /// The elements that go through every loop of a layer together, so that they stay in the cache.
 pub(super) const TILE_LEN: usize = 512;
-
-/// Evaluates `work` with the constant `name` set to `width`, which is 1, 2, 4 or 8.
-macro_rules! with_width {
-    ($width:expr, $name:ident => $work:expr) => {
-        with_width!($width, [1, 2, 4] or 8, $name => $work)
-    };
-    ($width:expr, [$($each:literal),+] or $last:literal, $name:ident => $work:expr) => {
-        match $width {
-            $($each => {
-                const $name: usize = $each;
-                $work
-            })+
-            _ => {
-                const $name: usize = $last;
-                $work
-            }
-        }
-    };
-}
-pub(crate) use with_width;
 
 /// The number in up to 8 little-endian bytes.
 #[inline(always)]

@@ -13,7 +13,7 @@ const ROUNDER: f64 = (3_u64 << 51) as f64;
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 const FRACTION: u64 = (1 << FRACTION_BITS) - 1;
 
-/// The values that each divisor is tried on.
+/// The values that each divisor is tried on. One more digit costs each 3.3 bits, so a few settle it.
 const PROBES: usize = 48;
 
 /// What marking a correction takes, and what an exponent takes, in bits, roughly.

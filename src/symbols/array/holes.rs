@@ -4,9 +4,10 @@
 //! cost less than the one bit of a Huffman word, since the bitmap is coded eight places at a time.
 
 use super::bitmap::{differing, ones, set_word, words};
-use super::elements::{store, with_width};
+use super::elements::store;
 use super::values::Values;
 use crate::kernel::{Kernel, pass};
+use crate::symbols::element::with_width;
 use crate::symbols::tokenizer::BATCH_LEN;
 
 /// A value that stands apart is worth a bitmap if one element in this many has it. Rarer ones cost

@@ -5,9 +5,10 @@
 //! taken out, so that a masked grid keeps its rows.
 
 use super::bitmap::for_each_run;
-use super::elements::{load, signed, store, with_width};
+use super::elements::{load, signed, store};
 use crate::kernel::{Kernel, pass};
 use crate::sample::places;
+use crate::symbols::element::with_width;
 use crate::symbols::numbers::Roughness;
 
 /// The longest lag that is sought: a row of 2,560 pixels of three channels. The time is in proportion.
@@ -21,13 +22,14 @@ pub(crate) const MAX_CHANNELS: usize = 256;
 const MIN_ROWS: usize = 8;
 
 /// Every lag is scored at a few places in each of some windows. That is noisy, so the best few are
-/// scored again, at many places.
+/// scored again, at many places. Together they take about as long as coding a default block does.
 const WINDOWS: usize = 8;
 const PLACES_PER_WINDOW: usize = 16;
 const FINALISTS: usize = 8;
 const FINAL_PLACES: usize = 256;
 
-/// The elements at the end of a window among which its places lie.
+/// The elements at the end of a window among which its places lie: enough to reach past a flat
+/// margin or a coast.
 const WINDOW_END_LEN: usize = 1024;
 
 /// The first scores take most differences to this many bits, and count none as larger. So all the

@@ -5,12 +5,13 @@
 //! outliers and results that were rounded another way are all just corrections.
 
 use super::bitmap::{differing, ones, set_word, words};
-use super::elements::{TILE_LEN, load, store, widen_in_place, with_width};
+use super::elements::{TILE_LEN, load, store, widen_in_place};
 use super::float::{self, to_float, to_integer};
 use super::values::{MAX_SAMPLE_LEN, Values};
 use crate::error::Damage;
 use crate::kernel::{Kernel, pass, reciprocal};
 use crate::symbols::Element;
+use crate::symbols::element::with_width;
 use crate::symbols::numbers::{common_factor, is_width};
 use crate::symbols::tokenizer::BATCH_LEN;
 

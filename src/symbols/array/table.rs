@@ -4,13 +4,14 @@
 
 use core::iter::once;
 
-use super::elements::{load, store, widen_in_place, with_width};
+use super::elements::{load, store, widen_in_place};
 use super::values::{Values, key};
 use crate::error::Damage;
 use crate::kernel::Kernel;
 use crate::scratch::Scratch;
 use crate::symbols::Element;
 use crate::symbols::alphabet::{self, Alphabet, Id, SymbolCounts};
+use crate::symbols::element::with_width;
 use crate::symbols::estimate::Repeats;
 use crate::symbols::tokenizer::Tokenizer;
 

@@ -1,9 +1,10 @@
 //! A sorted sample of an array's values, from which holes, a scale and a table are judged.
 
-use super::elements::{load, with_width};
+use super::elements::load;
 use crate::sample::places;
 use crate::symbols::Element;
 use crate::symbols::element::Class;
+use crate::symbols::element::with_width;
 
 /// The most values in a sample. Among the 65,536 that a table can hold, some are still seen twice.
 pub(crate) const MAX_SAMPLE_LEN: usize = 1024;

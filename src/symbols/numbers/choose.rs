@@ -10,7 +10,8 @@ use crate::symbols::Method;
 use crate::symbols::estimate::{ONE_BIT, count_values, dictionary_cost};
 use crate::symbols::tokenizer::Tokenizer;
 
-/// What each element is charged for the time of a step, and for that of a dictionary.
+/// What each element is charged for the time of a step, and for that of a dictionary, whose
+/// look-ups take about five times as long.
 const STEP_CHARGE: u64 = ONE_BIT / 32;
 const DICTIONARY_CHARGE: u64 = ONE_BIT / 6;
 
@@ -22,7 +23,7 @@ const MIN_RUNS_SAVING: u64 = 8;
 /// dictionary to pay.
 const DISTINCT_PER_BYTE: usize = 160;
 
-/// The slots of the table that counts values, for each value.
+/// The slots of the table that counts values, for each value: so many that probes seldom run out.
 const SLOTS_PER_VALUE: usize = 4;
 
 /// A way to code an array.
@@ -73,7 +74,7 @@ pub(crate) struct Roughness {
 }
 
 impl Roughness {
-    /// Whether it is lower by more than a sample errs.
+    /// Whether it is lower by more than a sample errs: a 16th of a bit, and one part in 64.
     pub(crate) fn beats(self, other: Self) -> bool {
         self.entropy + ONE_BIT / 16 + other.entropy / 64 < other.entropy
     }

@@ -3,7 +3,7 @@
 use crate::bytes::choose::histogram::{Histogram, log2};
 use crate::kernel::{Kernel, Step, pass, reciprocal};
 use crate::sample::places;
-use crate::symbols::array::elements::with_width;
+use crate::symbols::element::with_width;
 use crate::symbols::estimate::{ONE_BIT, plane_cost};
 use crate::symbols::tokenizer::MAX_SYMBOL_LEN;
 

@@ -20,7 +20,7 @@ pub fn decimals(count: usize) -> Vec<u8> {
         .collect()
 }
 
-/// `f32`s of one decimal that drift, with a NaN, an infinity or a stray at one place in 200.
+/// `f32`s of one decimal that drift, with a NaN, an infinity or an outlier at one place in 200.
 pub fn readings(count: usize) -> Vec<u8> {
     let mut rng = Rng(2);
     let reading = |tenths: i64| match rng.below(600) {

@@ -104,7 +104,7 @@ pub(in crate::kernel) fn partition_root(
 ) -> usize {
     extend_crc(crc, src);
     let (look_up, ones) = (LookUp::new(table), ones[..src.len()].as_mut_ptr().cast());
-    // SAFETY: this function has AVX2, and `ones` is as long as `src`.
+    // SAFETY: this function has those features, and `ones` is as long as `src`.
     unsafe {
         divide(
             src.len(),
@@ -121,7 +121,7 @@ pub(in crate::kernel) fn partition_root(
 ///
 /// # Safety
 ///
-/// The CPU has AVX2, and `ones` has room for `len` strides.
+/// The CPU has AVX2, BMI1, BMI2 and POPCNT, and `ones` has room for `len` strides.
 #[inline(always)]
 unsafe fn divide(
     len: usize,
@@ -129,7 +129,7 @@ unsafe fn divide(
     ones: *mut u8,
     mut branch: Branch<'_>,
 ) -> usize {
-    // SAFETY: both sides have room for `len` strides.
+    // SAFETY: the caller vouches for the features, and both sides have room for `len` strides.
     unsafe {
         match branch.zeros.take().map(|zeros| zeros[..len * STRIDE].as_mut_ptr()) {
             Some(zeros) => divide_into::<true>(len, fetch, zeros, ones, branch),

@@ -6,17 +6,20 @@
 //!
 //! [`Symbols::Numbers`]: crate::Symbols::Numbers
 
+mod layers;
+mod room;
+
+use self::room::Room;
 use super::select::{Selection, Workspace};
 use super::{BlockKind, encode_room};
-use crate::bytes::{ByteEncoder, ENCODE_SLACK, varint};
+use crate::bytes::{ByteEncoder, ENCODE_SLACK};
 use crate::kernel::Kernel;
 use crate::scratch::Scratch;
 use crate::symbols::Element;
-use crate::symbols::array::elements::swap_bytes;
 use crate::symbols::array::scale::Scale;
 use crate::symbols::array::table::{self, TableBuilder};
 use crate::symbols::array::values::{MAX_SAMPLE_LEN, Values};
-use crate::symbols::array::{Allowance, Layer, holes, lag};
+use crate::symbols::array::{Allowance, holes, lag};
 use crate::symbols::numbers::{Guesses, Roughness, lead_at};
 
 /// An array of fewer elements gets no layer: the fields of one would outweigh what it saves.
@@ -29,7 +32,8 @@ const MIN_SAVING: usize = 32;
 /// The most lags that are sought: channels, rows, and a second order of either.
 const MAX_LAGS: usize = 3;
 
-/// The buffers that hold the inner arrays. A chain that finds no room is passed over.
+/// The buffers that hold the inner arrays: enough for holes, a scale and two lags at full width. A
+/// chain that finds no room is passed over.
 const BUFFERS: usize = 4;
 
 /// The memory that layers need.
@@ -39,9 +43,8 @@ pub(super) struct ArrayWorkspace {
     table: TableBuilder,
 }
 
-/// Writes `plain` as an array payload that is shorter, and returns its length. If no layer pays, it
+/// Writes `plain` as an array payload that is shorter, and returns its length, if a layer pays. It also
 /// gives what it has guessed of the plain elements.
-#[expect(clippy::result_large_err, reason = "it is returned once for each block")]
 pub(super) fn write(
     bytes: &mut ByteEncoder,
     workspace: &mut Workspace,
@@ -49,32 +52,17 @@ pub(super) fn write(
     (plain, position): (&[u8], u64),
     element: Element,
     out: &mut [u8],
-) -> Result<usize, Option<Guesses>> {
-    // Each has room for a whole array and its bitmaps.
-    let buffer_len = plain.len() + plain.len() / 4 + 64;
-    buffers.iter_mut().for_each(|buffer| buffer.reserve(buffer_len));
+) -> (Option<usize>, Option<Guesses>) {
+    // Each has room for a whole array and its bitmaps, or to code one in.
+    let buffer_len = encode_room(plain.len()) + plain.len() / 4;
     table.reserve(plain.len());
-    let mut room = Room { rest: &mut [], buffers, buffer_len };
+    let room = Room::new(buffers, buffer_len);
 
-    let (lead, rest) = plain.split_at(plain.len().min(lead_at(position, element.width).into()));
-    let (elements, ragged_end) =
-        rest.split_at(rest.len() - rest.len() % usize::from(element.width));
-    let array = Array { elements, element, places: None };
-    if array.count() < MIN_LAYERED_COUNT {
-        return Err(None);
-    }
     let at = Cursor { len: 0, allowance: Allowance::new(plain.len()) };
-    let mut writer = Writer { kernel: bytes.kernel, bytes, workspace, table, out, at };
-    for field in [&[element.width, lead.len() as u8], lead, ragged_end] {
-        writer.put(field).ok_or(None)?;
-    }
-    let header_len = writer.at.len;
-    let array = writer.in_little_endian(array, &mut room).ok_or(None)?;
-    let chain = writer.try_values(array, &mut room).ok_or(None)?;
-    if chain.end.len == header_len {
-        return Err(Some(chain.guesses));
-    }
-    writer.finish(chain).map(|()| writer.at.len).filter(|&len| len < plain.len()).ok_or(None)
+    let mut writer =
+        Writer { kernel: bytes.kernel, bytes, workspace, table, out, at, plain_guesses: None };
+    let len = writer.write_block(plain, lead_at(position, element.width), element, room);
+    (len.filter(|&len| len < plain.len()), writer.plain_guesses)
 }
 
 #[derive(Clone, Copy)]
@@ -97,33 +85,6 @@ impl<'a> Array<'a> {
     /// The same places, with unsigned `elements` of this width.
     fn with_inner(self, elements: &'a [u8], width: usize) -> Self {
         Self { elements, element: Element::unsigned(width as u8), ..self }
-    }
-}
-
-/// Hands out parts of the buffers, and touches a buffer only when those before it are used up.
-struct Room<'a> {
-    rest: &'a mut [u8],
-    buffers: &'a mut [Scratch],
-    buffer_len: usize,
-}
-
-impl<'a> Room<'a> {
-    fn take(&mut self, len: usize) -> Option<&'a mut [u8]> {
-        if self.rest.len() < len {
-            self.rest = self.buffers.split_off_first_mut()?.take(self.buffer_len);
-        }
-        self.rest.split_off_mut(..len)
-    }
-
-    fn copy_of(&mut self, bytes: &[u8]) -> Option<&'a mut [u8]> {
-        let copy = self.take(bytes.len())?;
-        copy.copy_from_slice(bytes);
-        Some(copy)
-    }
-
-    /// The same room, which gets back what is taken from this one.
-    fn borrowed(&mut self) -> Room<'_> {
-        Room { rest: self.rest, buffers: self.buffers, buffer_len: self.buffer_len }
     }
 }
 
@@ -150,9 +111,32 @@ struct Writer<'a> {
     table: &'a mut TableBuilder,
     out: &'a mut [u8],
     at: Cursor,
+    /// Those of the first chain, which has no layer but a swap.
+    plain_guesses: Option<Guesses>,
 }
 
 impl Writer<'_> {
+    fn write_block<'a>(
+        &mut self,
+        plain: &'a [u8],
+        lead_len: u8,
+        element: Element,
+        mut room: Room<'a>,
+    ) -> Option<usize> {
+        let (lead, rest) = plain.split_at_checked(lead_len.into())?;
+        let (elements, ragged_end) =
+            rest.split_at(rest.len() - rest.len() % usize::from(element.width));
+        let array = Some(Array { elements, element, places: None })
+            .filter(|array| array.count() >= MIN_LAYERED_COUNT)?;
+        for field in [&[element.width, lead_len], lead, ragged_end] {
+            self.put(field)?;
+        }
+        let header_len = self.at.len;
+        let array = self.in_little_endian(array, &mut room)?;
+        let chain = self.try_values(array, &mut room).filter(|chain| chain.end.len > header_len)?;
+        self.finish(chain, room).map(|()| self.at.len)
+    }
+
     /// The best chain for an array of which only the type is known.
     fn try_values<'a>(&mut self, array: Array<'a>, room: &mut Room<'a>) -> Option<Chain<'a>> {
         if array.count() < MIN_LAYERED_COUNT {
@@ -252,24 +236,39 @@ impl Writer<'_> {
     fn end_chain<'a>(&mut self, array: Array<'a>) -> Chain<'a> {
         let guesses =
             self.workspace.chooser.guess(self.kernel, array.elements, array.element.width);
+        self.plain_guesses.get_or_insert(guesses);
         let estimate = guesses.estimate().unwrap_or(usize::MAX).min(array.elements.len());
         Chain { end: self.at, array, guesses, estimate }
     }
 
     /// Codes the array at the end of a chain.
-    fn finish(&mut self, Chain { array, guesses, .. }: Chain<'_>) -> Option<()> {
+    fn finish(
+        &mut self,
+        Chain { array, guesses, .. }: Chain<'_>,
+        mut room: Room<'_>,
+    ) -> Option<()> {
         let (elements, width) = (array.elements, array.element.width);
         if elements.is_empty() {
             return Some(());
         }
-        let (kind, out) = self.out[self.at.len..].split_first_mut()?;
-        let room = out.len().min(encode_room(elements.len()));
-        let out = Some(&mut out[..room]).filter(|_| room >= elements.len() + 2 * ENCODE_SLACK)?;
-        let mut selection = Selection::new(self.bytes, self.workspace, (elements, 0), out);
-        selection.try_numbers(width, Some(guesses));
-        let (coded_as, len) = selection
-            .finish()
-            .unwrap_or_else(|| (BlockKind::Bytes, self.bytes.encode(elements, out)));
+        let (kind, rest) = self.out[self.at.len..].split_first_mut()?;
+        let mut code_into = |out: &mut [u8]| {
+            let mut selection = Selection::new(self.bytes, self.workspace, (elements, 0), out);
+            selection.try_numbers(width, Some(guesses));
+            selection
+                .finish()
+                .unwrap_or_else(|| (BlockKind::Bytes, self.bytes.encode(elements, out)))
+        };
+        let wanted_len = encode_room(elements.len());
+        let (coded_as, len) = if rest.len() >= elements.len() + 2 * ENCODE_SLACK {
+            let len = rest.len().min(wanted_len);
+            code_into(&mut rest[..len])
+        } else {
+            let spare = room.take(wanted_len)?;
+            let (coded_as, len) = code_into(spare);
+            rest.get_mut(..len)?.copy_from_slice(&spare[..len]);
+            (coded_as, len)
+        };
         *kind = coded_as as u8;
         self.at.len += 1 + len;
         Some(())
@@ -277,95 +276,9 @@ impl Writer<'_> {
 
     fn write_side(&mut self, elements: &[u8], element: Element, mut room: Room<'_>) -> Option<()> {
         self.at.allowance.spend_side(elements.len()).ok()?;
-        let chain =
-            self.try_values(Array { elements, element, places: None }, &mut room.borrowed())?;
-        self.finish(chain)
-    }
-
-    /// Writes a swap layer if the array is big-endian.
-    fn in_little_endian<'a>(&mut self, array: Array<'a>, room: &mut Room<'a>) -> Option<Array<'a>> {
-        let element = Element { is_big_endian: false, ..array.element };
-        if !array.element.is_big_endian || element.width == 1 {
-            return Some(Array { element, ..array });
-        }
-        let elements = room.copy_of(array.elements)?;
-        swap_bytes(self.kernel, elements, array.width());
-        self.start(Layer::Swap)?;
-        Some(Array { elements, element, ..array })
-    }
-
-    /// Writes a holes layer, and returns the other elements.
-    fn take_out<'a>(
-        &mut self,
-        hole: u64,
-        array: Array<'a>,
-        room: &mut Room<'a>,
-    ) -> Option<Array<'a>> {
-        let (packed, bitmap) =
-            (room.copy_of(array.elements)?, room.take(array.count().div_ceil(8))?);
-        let len = holes::pack(self.kernel, packed, array.width(), hole, bitmap);
-        self.start(Layer::Holes)?;
-        self.put(&hole.to_le_bytes()[..array.width()])?;
-        self.write_side(bitmap, Element::U8, room.borrowed())?;
-        let (packed, unused) = packed.split_at_mut(len);
-        if unused.len() > room.rest.len() {
-            room.rest = unused;
-        }
-        Some(Array { elements: packed, places: Some(bitmap), ..array })
-    }
-
-    /// Writes a scale layer, and returns the integers.
-    fn scale<'a>(
-        &mut self,
-        scale: Scale,
-        array: Array<'a>,
-        room: &mut Room<'a>,
-    ) -> Option<Array<'a>> {
-        let inner = room.take(array.count() * scale.narrow)?;
         let mut room = room.borrowed();
-        let bitmap = room.take(array.count().div_ceil(8))?;
-        let corrections = room.take(array.elements.len() / 2)?;
-        let len = scale.apply(self.kernel, array.elements, inner, bitmap, corrections)?;
-        self.start(Layer::Scale)?;
-        self.put(&[scale.narrow as u8])?;
-        for field in scale.fields() {
-            self.put(&field.to_le_bytes()[..scale.width])?;
-        }
-        self.write_side(bitmap, Element::U8, room.borrowed())?;
-        self.write_side(&corrections[..len], Element::signed(array.element.width), room)?;
-        Some(array.with_inner(inner, scale.narrow))
-    }
-
-    /// Writes a table layer, and returns the ranks.
-    fn tabulate<'a>(&mut self, array: Array<'a>, room: &mut Room<'a>) -> Option<Array<'a>> {
-        let (kernel, alphabet) = (self.kernel, &mut self.workspace.dictionary.alphabet);
-        let table = self.table.build(kernel, alphabet, array.elements, array.element)?;
-        let (count, rank_width) = (table.len(), table::rank_width(table.len()));
-        let ranks = room.take(array.count() * rank_width)?;
-        let mut room = room.borrowed();
-        let entries = room.take(count * array.width())?;
-        table.write(entries, ranks);
-        self.start(Layer::Table)?;
-        self.put_varint(count)?;
-        self.write_side(entries, array.element, room)?;
-        Some(array.with_inner(ranks, rank_width))
-    }
-
-    /// Writes a lag layer, and returns the differences.
-    fn lag<'a>(&mut self, lag: usize, array: Array<'a>, room: &mut Room<'a>) -> Option<Array<'a>> {
-        let (kernel, width) = (self.kernel, array.width());
-        let differences = room.take(array.elements.len())?;
-        if let Some(places) = array.places {
-            self.at.allowance.spend_side(lag * width).ok()?;
-            differences.copy_from_slice(array.elements);
-            let mut room = room.borrowed();
-            lag::around_holes::<false>(kernel, differences, width, places, room.take(lag * width)?);
-        } else {
-            lag::apply(kernel, array.elements, width, lag, differences);
-        }
-        self.start(Layer::Lag)?;
-        self.put_varint(lag)?;
-        Some(array.with_inner(differences, width))
+        let chain = self.try_values(Array { elements, element, places: None }, &mut room)?;
+        self.finish(chain, room)
     }
 
     fn find_lag(
@@ -388,23 +301,6 @@ impl Writer<'_> {
 
     fn roughness(&mut self, array: Array<'_>) -> Roughness {
         self.workspace.chooser.roughness(self.kernel, array.elements, array.element.width)
-    }
-
-    fn start(&mut self, layer: Layer) -> Option<()> {
-        self.at.allowance.spend_layer().ok()?;
-        self.put(&[layer as u8])
-    }
-
-    fn put_varint(&mut self, value: usize) -> Option<()> {
-        let mut bytes = [0; varint::MAX_BYTES];
-        let len = varint::write(value, &mut bytes);
-        self.put(&bytes[..len])
-    }
-
-    fn put(&mut self, bytes: &[u8]) -> Option<()> {
-        self.out.get_mut(self.at.len..self.at.len + bytes.len())?.copy_from_slice(bytes);
-        self.at.len += bytes.len();
-        Some(())
     }
 }
 
