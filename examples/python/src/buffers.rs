@@ -4,6 +4,7 @@
 //! while the GIL is released; as with `hashlib` and `zlib`, callers must not do that.
 
 use std::mem::MaybeUninit;
+use std::ops::Range;
 use std::{ptr, slice};
 
 use pyo3::buffer::PyBuffer;
@@ -54,6 +55,11 @@ impl Readable {
         let start = if len == 0 { ptr::dangling_mut() } else { self.0.buf_ptr().cast() };
         ptr::slice_from_raw_parts_mut(start, len)
     }
+
+    fn addresses(&self) -> Range<usize> {
+        let raw = self.raw();
+        raw.addr()..raw.addr() + raw.len()
+    }
 }
 
 impl Writable {
@@ -64,8 +70,16 @@ impl Writable {
     }
 
     pub fn overlaps(&self, other: &Readable) -> bool {
-        let [a, b] = [self.0.raw(), other.raw()].map(|raw| raw.addr()..raw.addr() + raw.len());
+        let (a, b) = (self.0.addresses(), other.addresses());
         a.start.max(b.start) < a.end.min(b.end)
+    }
+
+    /// Whether any two of `buffers` share a byte.
+    pub fn any_overlap<'a>(buffers: impl Iterator<Item = &'a Self>) -> bool {
+        let mut spans: Vec<_> =
+            buffers.map(|buffer| buffer.0.addresses()).filter(|span| !span.is_empty()).collect();
+        spans.sort_unstable_by_key(|span| span.start);
+        spans.windows(2).any(|pair| pair[1].start < pair[0].end)
     }
 }
 

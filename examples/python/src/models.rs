@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use pyo3::prelude::*;
 
 use crate::buffers::{Readable, Writable};
@@ -48,6 +48,7 @@ pub fn load_model(
             all.iter().map(|it| (&it.name, &it.entry.dtype, &it.entry.shape)).collect();
         let mut buffers: Vec<Option<Writable>> =
             Python::attach(|py| allocate.call1(py, (entries,))?.extract(py))?;
+        ensure!(!Writable::any_overlap(buffers.iter().flatten()), "the tensors' buffers overlap");
         let wanted = all.iter().zip(&mut buffers);
         let wanted = wanted.filter_map(|(listed, buffer)| Some((listed, buffer.as_mut()?.bytes())));
         reader.read_many(wanted, threads)?;

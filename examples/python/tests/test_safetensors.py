@@ -16,6 +16,7 @@ import safetensors.numpy
 from numpy.typing import NDArray
 
 import huffio
+from huffio import _native
 from huffio.safetensors import load_file, save_file
 from samples import assert_same, flipped, noise, weights
 
@@ -232,3 +233,13 @@ def test_a_replaced_file_keeps_its_mode(path: Path) -> None:
     path.chmod(0o640)
     save_file(SMALL, path)
     assert path.stat().st_mode & 0o777 == 0o640
+
+
+def test_tensors_are_never_loaded_into_the_same_memory(path: Path) -> None:
+    save_file({"a": np.ones(8, "u1"), "b": np.ones(8, "u1")}, path)
+    memory = np.zeros(16, "u1")
+    with pytest.raises(huffio.Error, match="overlap"):
+        _native.load_model(path, None, lambda _: [memory[7:15], memory[:8]], 1)
+    assert not memory.any()
+    _native.load_model(path, None, lambda _: [memory[8:], memory[:8]], 1)
+    assert memory.all()
