@@ -9,6 +9,7 @@ macro_rules! pages {
         #[doc = "[huff]: crate::manual::huff"]
         #[doc = "[performance]: crate::manual::performance"]
         #[doc = "[platforms]: crate::manual::platforms"]
+        #[doc = "[python]: crate::manual::python"]
         #[doc = "[small pieces]: crate::manual::small_pieces"]
         #[doc = "[streams]: crate::manual::streams"]
         #[doc = "[symbols]: crate::manual::symbols"]
@@ -25,6 +26,7 @@ pages! {
     huff: "huff.md",
     performance: "performance.md",
     platforms: "platforms.md",
+    python: "python.md",
     small_pieces: "small-pieces.md",
     streams: "streams.md",
     symbols: "symbols.md",
