@@ -21,9 +21,10 @@ use crate::kernel::stride::{STRIDE, Stride};
 pub(super) const FUSES_CRC: bool = true;
 
 pub(super) fn is_supported() -> bool {
-    super::avx2::is_supported()
-        && cpu_has!("fma", "f16c", "gfni", "pclmulqdq", "vpclmulqdq", "avx512f", "avx512bw")
-        && cpu_has!("avx512bitalg", "avx512vbmi", "avx512vbmi2", "avx512vpopcntdq")
+    let has_base =
+        cpu_has!("fma", "f16c", "gfni", "pclmulqdq", "vpclmulqdq", "avx512f", "avx512bw");
+    let has_bytes = cpu_has!("avx512bitalg", "avx512vbmi", "avx512vbmi2", "avx512vpopcntdq");
+    super::avx2::is_supported() && has_base && has_bytes
 }
 
 /// The byte positions, 0 to 63.
