@@ -63,13 +63,17 @@ impl<'a, O: Order> BitCursorMut<'a, O> {
     #[inline(always)]
     pub fn flush(&mut self) {
         let BitState { bits, count, next } = self.state;
-        let word = O::ORDER.swap(bits).to_le_bytes();
+        let mut word = O::ORDER.swap(bits);
         if let Some(rest) = self.bytes.get_mut(next..)
             && let Some(room) = rest.first_chunk_mut()
         {
-            *room = word;
+            *room = word.to_le_bytes();
         } else {
-            store_last(self.bytes, next, word);
+            // A call here would make the caller's loop save its registers at every turn.
+            rarely();
+            for place in self.bytes.iter_mut().skip(next) {
+                (*place, word) = (word as u8, word >> 8);
+            }
         }
         let bits = O::ORDER.skip(bits, count & WORD_BITS);
         self.state = BitState { bits, count: count % 8, next: next + count as usize / 8 };
@@ -161,9 +165,7 @@ fn write_slowly<O: Order>(bytes: &mut [u8], state: BitState, window: u64, len: u
     cursor.state
 }
 
-/// Stores as much of `word` as has room.
+/// Tells the compiler that a branch is seldom taken.
 #[cold]
-#[inline(never)]
-fn store_last(bytes: &mut [u8], at: usize, word: [u8; 8]) {
-    bytes.iter_mut().skip(at).zip(word).for_each(|(place, byte)| *place = byte);
-}
+#[inline]
+fn rarely() {}

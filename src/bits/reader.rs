@@ -130,9 +130,11 @@ impl<R: ByteSource> BitReader<R> {
     /// [`Error::FieldTooWide`], and the source's.
     #[inline]
     pub fn peek_bits(&mut self, len: u8) -> Result<u64, Error> {
-        self.refill();
         if u32::from(len) > self.state.count {
-            return self.peek_slowly(len);
+            self.refill();
+            if u32::from(len) > self.state.count {
+                return self.peek_slowly(len);
+            }
         }
         Ok(self.field(self.state.bits, len.into()))
     }

@@ -1,17 +1,18 @@
 //! The buffered bit writer.
 
+use core::convert::Infallible;
 use core::fmt;
 
-use super::buffer::{Buffer, INLINE_BYTES, IO_BYTES};
+use super::buffer::{Buffer, IO_BYTES};
 use super::code::check_field;
-use super::{BitCursorMut, BitOrder, BitState, ByteSink, Code, MsbFirst, WORD_BITS};
+use super::{BitCursorMut, BitOrder, BitState, ByteSink, Code, MsbFirst};
 use crate::error::Error;
 
 /// A call may start while the buffer has this much room: a code word of 64 bits, and [`SPARE_BYTES`].
 const MIN_ROOM_BYTES: usize = 8 + SPARE_BYTES;
 
-/// No call's bits reach into the buffer's last bytes: they are for a partial byte, its padding, and
-/// the whole word that a cursor stores.
+/// No call's bits reach into the buffer's last bytes: they are for the word that is held when the
+/// call starts, and the one that may be held after it.
 const SPARE_BYTES: usize = 16;
 
 /// Writes code words and raw bits to any `std::io::Write`, through a buffer of its own.
@@ -44,12 +45,10 @@ pub struct BitWriter<W: ByteSink> {
     buffer: Buffer,
     mirrored: usize,
     sent: usize,
-    /// A cursor on the buffer, that holds the partial byte.
+    /// A cursor on the buffer. It holds the latest bits, until they would fill a word.
     state: BitState,
-    /// A call may start while there are fewer whole bytes than this.
-    full: usize,
-    /// The whole bytes go to the sink once they are this many. Until then the buffer grows.
-    hold: usize,
+    /// The bits that `state` holds stay below this: 64, or 0 while the next call must make room.
+    limit: u32,
     /// The number of bytes that came before the buffer's first.
     base: u64,
     /// An error from the sink that no call has reported yet.
@@ -74,21 +73,12 @@ impl<W: ByteSink> BitWriter<W> {
             mirrored: 0,
             sent: 0,
             state: BitState::default(),
-            full: INLINE_BYTES - MIN_ROOM_BYTES,
-            hold: IO_BYTES - MIN_ROOM_BYTES,
+            limit: 64,
             base: 0,
             refusal: None,
             order,
             padding_bit: false,
         }
-    }
-
-    /// As [`new`](Self::new), for a sink in memory: it holds nothing back, and so never allocates.
-    #[inline(always)]
-    pub(crate) fn direct(sink: W) -> Self {
-        let mut writer = Self::new(sink);
-        writer.hold = writer.full;
-        writer
     }
 
     /// Chooses the bit that fills up a partial byte: `true` for ones, as in JPEG and HPACK.
@@ -121,7 +111,7 @@ impl<W: ByteSink> BitWriter<W> {
             BitOrder::MsbFirst => value.wrapping_shl(64 - u32::from(len)),
             BitOrder::LsbFirst => value.reverse_bits(),
         };
-        self.write_window(bits, len.into())
+        self.write_window(|| Ok((bits, len.into())))
     }
 
     /// Writes a code word from its first bit on, whatever the [`BitOrder`].
@@ -131,7 +121,7 @@ impl<W: ByteSink> BitWriter<W> {
     /// The sink's.
     #[inline]
     pub fn write_code(&mut self, code: Code) -> Result<(), Error> {
-        self.write_window(code.left_aligned(), code.len().into())
+        self.write_window(|| Ok((code.left_aligned(), code.len().into())))
     }
 
     /// Pads to the next byte boundary, and returns the number of bits that took, 0 to 7.
@@ -139,7 +129,7 @@ impl<W: ByteSink> BitWriter<W> {
     pub fn align(&mut self) -> u8 {
         let (len, bits) =
             (self.state.count.wrapping_neg() % 8, u64::from(self.padding_bit).wrapping_neg());
-        self.with_cursor(|cursor| cursor.put(bits & !(u64::MAX >> len), len));
+        let Ok(()) = self.go_on::<Infallible>(|| Ok((bits & !(u64::MAX >> len), len)));
         len as u8
     }
 
@@ -169,6 +159,11 @@ impl<W: ByteSink> BitWriter<W> {
         if self.refusal.is_some() {
             self.report_refusal()?;
         }
+        // If the sink fails, the next call looks at how much is waiting.
+        self.limit = 0;
+        if self.state.count >= 8 {
+            self.with_cursor(|_| ());
+        }
         let bytes = &mut self.buffer.bytes_mut()[..self.state.next];
         self.order.mirror(&mut bytes[self.mirrored..]);
         self.mirrored = bytes.len();
@@ -180,7 +175,7 @@ impl<W: ByteSink> BitWriter<W> {
             }
         }
         self.base += bytes.len() as u64;
-        (self.state.next, self.mirrored, self.sent) = (0, 0, 0);
+        (self.state.next, self.mirrored, self.sent, self.limit) = (0, 0, 0, 64);
         Ok(())
     }
 
@@ -219,41 +214,48 @@ impl<W: ByteSink> BitWriter<W> {
         self.sink.as_mut().expect(HAS_SINK)
     }
 
-    /// Writes the top `len` bits of `window`, as a call of its own. The others are zeros.
+    /// Writes a window and its length, 0 to 64, as a call of its own. Its other bits are zeros.
     #[inline(always)]
-    fn write_window(&mut self, window: u64, len: u32) -> Result<(), Error> {
-        self.write_or(|| Some((window, len)), |writer| writer.write_slowly(window, len))
-    }
-
-    /// Writes the window and length that `find` gives, if that is short and has room. Else `slowly`
-    /// does the call.
-    #[inline(always)]
-    pub(crate) fn write_or(
+    pub(crate) fn write_window(
         &mut self,
-        find: impl FnOnce() -> Option<(u64, u32)>,
-        slowly: impl FnOnce(&mut Self) -> Result<(), Error>,
+        find: impl FnOnce() -> Result<(u64, u32), Error>,
     ) -> Result<(), Error> {
-        // The state is loaded first and stored last, so a caller's loop can keep it in registers.
-        let mut state = BitState::default();
-        state.set(&self.state);
-        let (window, len) = match find() {
-            Some((window, len)) if len <= WORD_BITS && state.next < self.full => (window, len),
-            _ => {
-                slowly(self)?;
-                state.set(&self.state);
-                (0, 0)
-            }
-        };
-        self.state.set(&state);
-        self.with_cursor(|cursor| cursor.put(window, len));
-        Ok(())
+        self.hold(find, Self::begin)
     }
 
-    #[cold]
-    #[inline(never)]
-    fn write_slowly(&mut self, window: u64, len: u32) -> Result<(), Error> {
-        self.begin()?;
-        self.with_cursor(|cursor| cursor.write_window(window, len));
+    /// As [`write_window`](Self::write_window), in the middle of a call. Only `find` can fail it.
+    #[inline(always)]
+    pub(crate) fn go_on<E>(
+        &mut self,
+        find: impl FnOnce() -> Result<(u64, u32), E>,
+    ) -> Result<(), E> {
+        self.hold(find, |writer| {
+            writer.resume();
+            Ok(())
+        })
+    }
+
+    /// Adds a window to the bits held. Once they would fill a word, it has `make_room` and stores them.
+    #[inline(always)]
+    fn hold<E>(
+        &mut self,
+        find: impl FnOnce() -> Result<(u64, u32), E>,
+        make_room: impl FnOnce(&mut Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        // The state is loaded first and stored last, so a caller's loop can keep it in registers.
+        let BitState { bits, count, .. } = self.state;
+        let (window, len) = find()?;
+        (self.state.bits, self.state.count) = if count + len < self.limit {
+            (bits | BitOrder::MsbFirst.delay(window, count), count + len)
+        } else {
+            make_room(self)?;
+            let mut cursor = BitCursorMut::<MsbFirst>::new(self.buffer.bytes_mut());
+            cursor.state.set(&self.state);
+            cursor.flush();
+            cursor.write_window(window, len);
+            self.state.next = cursor.state.next;
+            (cursor.state.bits, cursor.state.count)
+        };
         Ok(())
     }
 
@@ -272,29 +274,37 @@ impl<W: ByteSink> BitWriter<W> {
         result
     }
 
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        self.state.next + MIN_ROOM_BYTES > self.buffer.bytes().len()
+    }
+
     /// Makes room at the start of a call: the one place where the sink may fail it.
     #[inline(always)]
     pub(crate) fn begin(&mut self) -> Result<(), Error> {
-        if self.state.next >= self.full { self.make_room() } else { Ok(()) }
+        if self.is_full() || self.limit == 0 { self.make_room() } else { Ok(()) }
     }
 
     /// Makes room in the middle of a call, which can no longer fail with nothing written, and
     /// returns how much: 64 bits or more. If the sink refuses, the buffer grows and the error waits.
     #[inline(always)]
     pub(crate) fn resume(&mut self) -> usize {
-        if self.state.next >= self.full {
+        if self.is_full() {
             self.make_room_or_defer();
         }
         8 * (self.buffer.bytes().len() - self.state.next - SPARE_BYTES).min(IO_BYTES)
     }
 
+    /// The buffer grows until it is worth a call of the sink.
     #[cold]
     #[inline(never)]
     fn make_room(&mut self) -> Result<(), Error> {
-        if self.state.next >= self.hold {
+        if self.state.next + MIN_ROOM_BYTES > IO_BYTES {
             return self.drain();
+        } else if self.is_full() {
+            self.buffer.grow();
         }
-        self.grow();
+        self.limit = 64;
         Ok(())
     }
 
@@ -304,14 +314,9 @@ impl<W: ByteSink> BitWriter<W> {
         if self.refusal.is_none() {
             self.refusal = self.make_room().err();
         }
-        if self.state.next + MIN_ROOM_BYTES > self.buffer.bytes().len() {
-            self.grow();
+        if self.is_full() {
+            self.buffer.grow();
         }
-    }
-
-    fn grow(&mut self) {
-        self.buffer.grow();
-        self.full = self.hold.min(self.buffer.bytes().len() - MIN_ROOM_BYTES);
     }
 
     #[cold]
@@ -364,10 +369,9 @@ impl<W: ByteSink> std::io::Write for BitWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.begin()?;
         let bytes = &bytes[..bytes.len().min(IO_BYTES)];
+        let order = self.order;
         let mut put = |word: u64, len: u32| {
-            let window = self.order.orient(self.order.swap(word));
-            self.resume();
-            self.with_cursor(|cursor| cursor.put(window, len));
+            let Ok(()) = self.go_on::<Infallible>(|| Ok((order.orient(order.swap(word)), len)));
         };
         let (words, tail) = bytes.as_chunks();
         words.iter().for_each(|&word| put(u32::from_le_bytes(word).into(), 32));

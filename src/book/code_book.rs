@@ -51,12 +51,29 @@ pub struct CodeBook<S> {
     /// words stands once for each, from the shortest on.
     pub(super) symbols: Vec<S>,
     pub(super) codes: Vec<Code>,
-    pub(super) table: DecodeTable<u32, MsbFirst>,
+    pub(super) table: DecodeTable<Index, MsbFirst>,
     /// Shortcuts for small symbols, where the code suits them.
     pub(super) word_table: Lazy<Option<WordTable>>,
     multi_symbol_table: Lazy<Option<Box<MultiSymbolTable>>>,
     /// Whether some symbol has several code words.
     pub(super) repeats: bool,
+}
+
+/// A symbol's index. With its length it makes an entry of four bytes, and a large table fits the cache.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Index([u8; 3]);
+
+impl Index {
+    fn new(index: usize) -> Self {
+        let [low @ .., _] = (index as u32).to_le_bytes();
+        Self(low)
+    }
+
+    #[inline(always)]
+    pub(super) fn get(self) -> usize {
+        let [a, b, c] = self.0;
+        u32::from_le_bytes([a, b, c, 0]) as usize
+    }
 }
 
 impl<S> CodeBook<S> {
@@ -118,7 +135,7 @@ impl<S> CodeBook<S> {
 
     /// The book for a prefix code, and symbols in the order that the field demands.
     pub(super) fn assemble(symbols: Vec<S>, codes: Vec<Code>, repeats: bool) -> Self {
-        let words = by_length(&codes).map(|index| (codes[index], index as u32));
+        let words = by_length(&codes).map(|index| (codes[index], Index::new(index)));
         let table = DecodeTable::from_words(index_bits(&codes), words);
         let word_table = Lazy::new(|| WordTable::new(&symbols, &codes));
         let multi_symbol_table = Lazy::new(|| MultiSymbolTable::new(&symbols, &codes));

@@ -30,7 +30,7 @@ impl<S> CodeBook<S> {
             return self.decode_slowly(reader);
         }
         reader.advance(entry.len.into());
-        Ok(&self.symbols[entry.value as usize])
+        Ok(&self.symbols[entry.value.get()])
     }
 
     /// Fills `symbols`, reading exactly that many code words.
@@ -155,7 +155,7 @@ impl<S> CodeBook<S> {
                 && u64::from(entry.len) <= reader.buffered()
             {
                 reader.advance_far(entry.len);
-                return Ok(&self.symbols[entry.value as usize]);
+                return Ok(&self.symbols[entry.value.get()]);
             }
             self.fill_or_fail(reader)?;
         }
@@ -214,7 +214,7 @@ impl<S> CodeBook<S> {
             let left = end - cursor.bit_position();
             let Some(entry) = found.filter(|entry| u64::from(entry.len) <= left) else { break };
             cursor.read_bits(entry.len);
-            place.clone_from(&self.symbols[entry.value as usize]);
+            place.clone_from(&self.symbols[entry.value.get()]);
             done += 1;
         }
         *shared = cursor;
@@ -241,7 +241,7 @@ impl<S> CodeBook<S> {
                 let Some(place) = symbols.get_mut(done).filter(|_| len <= allowed) else {
                     return done;
                 };
-                place.clone_from(&self.symbols[entry.value as usize]);
+                place.clone_from(&self.symbols[entry.value.get()]);
                 cursor.advance(len);
                 (entry, allowed, done) =
                     (self.table.entry(cursor.window()), allowed - len, done + 1);
@@ -266,7 +266,7 @@ pub struct DecodeIter<'a, S, R> {
 impl<S: Clone, R: ByteSource> Iterator for DecodeIter<'_, S, R> {
     type Item = Result<S, Error>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         if self.ended {
             return None;

@@ -4,6 +4,7 @@ use core::borrow::Borrow;
 use core::hint::select_unpredictable;
 
 use super::code_book::CodeBook;
+use super::word_table::WordTable;
 use crate::bits::{BitCursorMut, BitWriter, ByteSink, Code, MsbFirst};
 use crate::code::packed::SUM_LEN;
 use crate::error::Error;
@@ -40,13 +41,7 @@ impl<S: Ord> CodeBook<S> {
         let (mut rest, longest) = (symbols, usize::from(self.max_length()));
         while !rest.is_empty() {
             let (room, done) = (writer.resume(), symbols.len() - rest.len());
-            let len = if rest.len().saturating_mul(longest) <= room {
-                rest.len()
-            } else {
-                room / longest
-            };
-            let piece;
-            (piece, rest) = rest.split_at(len);
+            let piece = take_fitting(&mut rest, longest, room);
             (writer.with_cursor(|cursor| self.encode_or_index(piece, cursor)))
                 .map_err(|index| Error::UnknownSymbol { index: done + index })?;
         }
@@ -68,8 +63,8 @@ impl<S: Ord> CodeBook<S> {
     }
 
     /// It fails with the index of a symbol that has no code word.
-    #[inline]
-    fn encode_or_index(
+    #[inline(always)]
+    pub(super) fn encode_or_index(
         &self,
         symbols: &[S],
         cursor: &mut BitCursorMut<'_, MsbFirst>,
@@ -105,10 +100,12 @@ impl<S: Ord> CodeBook<S> {
         writer: &mut BitWriter<W>,
     ) -> Result<(), Error> {
         writer.begin()?;
+        let table = self.word_table();
         for (index, symbol) in symbols.into_iter().enumerate() {
-            let code = self.code_at(symbol.borrow(), index)?;
-            writer.resume();
-            writer.with_cursor(|cursor| cursor.write_code(code));
+            writer.go_on(
+                #[inline(always)]
+                || self.word_at(table, symbol.borrow(), index),
+            )?;
         }
         Ok(())
     }
@@ -124,8 +121,10 @@ impl<S: Ord> CodeBook<S> {
         symbol: &S,
         writer: &mut BitWriter<W>,
     ) -> Result<(), Error> {
-        let word = || self.word_table.if_made().and_then(|table| table.as_ref()?.word(symbol));
-        writer.write_or(word, |writer| self.encode_slowly(symbol, writer))
+        writer.write_window(
+            #[inline(always)]
+            || self.word_at(self.word_table.if_made().and_then(Option::as_ref), symbol, 0),
+        )
     }
 
     /// The number of bits that [`encode`](Self::encode) would write, found in less time.
@@ -158,14 +157,26 @@ impl<S: Ord> CodeBook<S> {
         Ok(total)
     }
 
-    #[cold]
-    #[inline(never)]
-    fn encode_slowly<W: ByteSink>(
+    /// As [`code_at`](Self::code_at), at the top of a word and with its length.
+    #[inline(always)]
+    fn word_at(
         &self,
+        table: Option<&WordTable>,
         symbol: &S,
-        writer: &mut BitWriter<W>,
-    ) -> Result<(), Error> {
-        writer.write_code(self.code_at(symbol, 0)?)
+        index: usize,
+    ) -> Result<(u64, u32), Error> {
+        #[cold]
+        #[inline(never)]
+        fn slowly<S: Ord>(book: &CodeBook<S>, symbol: &S) -> Option<Code> {
+            book.code(symbol)
+        }
+        match table.and_then(|table| table.word(symbol)) {
+            Some(word) => Ok(word),
+            None => match slowly(self, symbol) {
+                Some(code) => Ok((code.left_aligned(), code.len().into())),
+                None => Err(Error::UnknownSymbol { index }),
+            },
+        }
     }
 
     /// The index of the symbol's first code word.
@@ -202,6 +213,16 @@ impl<S: Ord> CodeBook<S> {
         }
         (done..symbols.len()).try_for_each(|at| self.code(&symbols[at]).map(&mut visit).ok_or(at))
     }
+}
+
+/// Takes as many symbols as surely fit `room` bits, if none has a code word of over `longest`.
+#[inline(always)]
+pub(super) fn take_fitting<'a, S>(symbols: &mut &'a [S], longest: usize, room: usize) -> &'a [S] {
+    // The test saves a division.
+    let fits = symbols.len().saturating_mul(longest) <= room;
+    let taken;
+    (taken, *symbols) = symbols.split_at(if fits { symbols.len() } else { room / longest });
+    taken
 }
 
 /// For each of `group`, the index that it has if it is in the sorted `alphabet`.

@@ -4,11 +4,15 @@ use alloc::vec::Vec;
 use core::mem::needs_drop;
 
 use super::code_book::CodeBook;
-use crate::bits::{BitCursor, BitWriter, MsbFirst};
+use super::encode::take_fitting;
+use crate::bits::{BitCursor, BitCursorMut, MsbFirst};
 use crate::error::Error;
 
+/// The bytes that are coded on the stack before they join the output: few enough to clear at once.
+const PIECE_BYTES: usize = 256;
+
 /// The number of symbols that are decoded on the stack before they join the output.
-const BATCH: usize = 128;
+const BATCH: usize = 64;
 
 /// A larger symbol, or one that owns memory, costs too much to fill a batch with.
 const MAX_BATCHED_SIZE: usize = 16;
@@ -46,11 +50,28 @@ impl<S: Ord> CodeBook<S> {
     pub fn encode_message_into(&self, symbols: &[S], out: &mut Vec<u8>) -> Result<(), Error> {
         self.check_not_free()?;
         let start = out.len();
-        let mut writer = BitWriter::direct(&mut *out);
-        let result = self.encode(symbols, &mut writer).and_then(|()| writer.write_bit(true));
-        // Dropping it pads and flushes, and a `Vec` refuses nothing.
-        drop(writer);
-        result.inspect_err(|_| out.truncate(start))
+        let (mut piece, mut held) = ([0; PIECE_BYTES], 0);
+        let (mut rest, longest) = (symbols, usize::from(self.max_length()));
+        loop {
+            let done = symbols.len() - rest.len();
+            let part = take_fitting(&mut rest, longest, 8 * (PIECE_BYTES - 8));
+            let mut cursor = BitCursorMut::at(&mut piece, held);
+            if let Err(index) = self.encode_or_index(part, &mut cursor) {
+                out.truncate(start);
+                return Err(Error::UnknownSymbol { index: done + index });
+            }
+            if rest.is_empty() {
+                cursor.write_bits(1, 1);
+                let len = cursor.finish()?;
+                out.extend_from_slice(&piece[..len]);
+                return Ok(());
+            }
+            let end = cursor.bit_position();
+            cursor.finish()?;
+            let whole = (end / 8) as usize;
+            out.extend_from_slice(&piece[..whole]);
+            (piece[0], held) = (piece[whole], end % 8);
+        }
     }
 
     /// Decodes what [`encode_message`](Self::encode_message) made, to its exact length.

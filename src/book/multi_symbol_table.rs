@@ -18,6 +18,9 @@ const INDEX_BITS: u8 = 12;
 /// A longer code word costs a mispredicted branch: about what the table saves on eight symbols.
 const MIN_SETTLED_ENTRIES: usize = (1 << INDEX_BITS) / 8 * 7;
 
+/// A look-up takes a third longer than one for a single symbol, so this many must give two or more.
+const MIN_PAIRS: usize = (1 << INDEX_BITS) / 3;
+
 /// A fourth would seldom fit, and its place holds their number.
 pub(super) const MAX_WORDS: usize = 3;
 
@@ -43,11 +46,18 @@ impl MultiSymbolTable {
         // Every look-up stores three symbols, needed or not, so they must be cheap to clone.
         let cheap = size_of::<S>() <= 16 && !core::mem::needs_drop::<S>();
         let ids = if size_of::<S>() == 1 && !is_own_id::<S>() { 1 << 8 } else { 1 << 16 };
-        let pairs_up = |code: &Code| (1..=INDEX_BITS / 2).contains(&code.len());
-        let short = codes.iter().filter(|code| code.len() <= INDEX_BITS);
-        let settled: usize = short.map(|code| 1 << (INDEX_BITS - code.len())).sum();
-        let misses_often = settled < MIN_SETTLED_ENTRIES;
-        if !cheap || codes.len() > ids || !codes.iter().any(pairs_up) || misses_often {
+        // `shares[len]` entries start with a code word of that length.
+        let mut shares = [0; INDEX_BITS as usize + 1];
+        for len in codes.iter().map(|code| code.len()).filter(|len| (1..=INDEX_BITS).contains(len))
+        {
+            shares[usize::from(len)] += 1 << (INDEX_BITS - len);
+        }
+        let within = |bits: usize| shares[..=bits].iter().sum::<usize>();
+        let pairs = (shares.iter().enumerate())
+            .map(|(len, share)| (share * within(INDEX_BITS as usize - len)) >> INDEX_BITS);
+        let helps =
+            within(INDEX_BITS.into()) >= MIN_SETTLED_ENTRIES && pairs.sum::<usize>() >= MIN_PAIRS;
+        if !cheap || codes.len() > ids || !helps {
             return None;
         }
         let id = |index: usize| match key(&symbols[index]) {

@@ -88,6 +88,26 @@ fn retrying_gives_the_same_stream_in_both_directions() {
     }
 }
 
+#[test]
+fn short_fields_between_aligns_and_failed_flushes_are_all_kept() {
+    let (kind, mut random) = (ErrorKind::WouldBlock, Random(1));
+    for flush_rarity in [1, 9, 100_000] {
+        let sink = Flaky { inner: Vec::new(), random: Random(2), kind, most: 2 };
+        let (mut writer, mut expected) = (BitWriter::new(sink), Vec::new());
+        for _ in 0..20_000 {
+            let len = 1 + random.below(64);
+            retry(kind, &mut 0, || writer.write_bits(1 << (len - 1), len as u8));
+            writer.align();
+            expected.extend((0..len.div_ceil(8)).map(|at| if at == 0 { 0x80 } else { 0 }));
+            if random.below(flush_rarity) == 0 {
+                let _may_fail = writer.flush();
+            }
+        }
+        retry(kind, &mut 0, || writer.flush());
+        assert!(writer.finish().unwrap().inner == expected);
+    }
+}
+
 /// A sink that fails on its first write only.
 struct FailsOnce(Option<ErrorKind>);
 

@@ -105,6 +105,13 @@ fn bits_and_messages_hold_little() {
         writer.finish().unwrap();
         io::copy(&mut huffio::BitReader::new(&plain[..511]), &mut io::sink()).unwrap();
     });
+    assert_holds_at_most(MIB / 16, "a long stream of bits", || {
+        let mut writer = huffio::BitWriter::new(io::sink());
+        for _ in 0..500 {
+            book.encode(&plain, &mut writer).unwrap();
+            plain.iter().for_each(|&byte| writer.write_bits(0, byte % 65).unwrap());
+        }
+    });
     assert_holds_at_most(3 * MIB, "a long skip", || {
         huffio::BitReader::new(io::repeat(0)).skip_bits(8 * 32 * MIB as u64).unwrap();
     });
