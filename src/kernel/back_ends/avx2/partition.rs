@@ -1,12 +1,12 @@
 //! Turning bytes into ranks, and partitioning them.
 
 use core::arch::x86_64::*;
-use core::hint::black_box;
+use core::mem::replace;
 
-use super::{Rows, load, load_twice, prefetch, store, top_bits};
+use super::{Rows, load, load_half, prefetch, store, top_bits};
 use crate::kernel::back_ends::shuffles::SIDES;
 use crate::kernel::portable::extend_crc;
-use crate::kernel::stride::{Branch, STRIDE, Stride, first};
+use crate::kernel::stride::{Branch, Mask, STRIDE, Stride, first};
 
 /// A stride in registers.
 type Halves = [__m256i; 2];
@@ -55,6 +55,7 @@ impl LookUp {
                     [low.look_up(a), low.look_up(b)]
                 }
                 Self::Any(low, high) => {
+                    let high = Rows { step: low.step, ..*high };
                     let low_bits = _mm256_set1_epi8(i8::MAX);
                     let (c, d) = (_mm256_and_si256(a, low_bits), _mm256_and_si256(b, low_bits));
                     [
@@ -116,8 +117,8 @@ pub(in crate::kernel) fn partition_root(
     }
 }
 
-/// Partitions the `len` strides that `fetch` gives. It stores nothing past the last but one that it
-/// has fetched, so the ones may overwrite them.
+/// Partitions the `len` strides that `fetch` gives, each once and in order. It stores nothing past
+/// the last that it has fetched, so the ones may overwrite them.
 ///
 /// # Safety
 ///
@@ -138,75 +139,94 @@ unsafe fn divide(
     }
 }
 
-/// One shuffle sorts each 16 bytes, with the ones from the front and the zeros from the back.
-///
-/// The stores set the pace. They go faster if each side's are together, and if their addresses
-/// are known early, which is why each mask is made a stride ahead.
+/// The stores set the pace. They go faster if their addresses are known early, which is why each
+/// mask is made a stride ahead and stays in registers.
 ///
 /// # Safety
 ///
-/// `zeros` and `ones` have room for `len` strides.
-#[inline]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+/// As for [`divide`], and `zeros` has the same room.
+#[inline(always)]
 unsafe fn divide_into<const HAS_ZEROS: bool>(
     len: usize,
     fetch: impl Fn(usize) -> Halves,
-    mut zeros: *mut u8,
-    first_one: *mut u8,
-    Branch { pivot, masks, hint, .. }: Branch<'_>,
+    zeros: *mut u8,
+    ones: *mut u8,
+    Branch { pivot, masks, mut hint, .. }: Branch<'_>,
 ) -> usize {
-    let reverse = load_twice(&core::array::from_fn(|at| 15 - at as u8));
-    let pivot = _mm256_set1_epi8(pivot as i8);
-    let bits_of =
-        |ranks| u64::from(top_bits(_mm256_cmpeq_epi8(_mm256_max_epu8(ranks, pivot), ranks)));
-    let (masks, mut ahead, mut ones) = (masks[..len].as_mut_ptr(), [pivot; 2], first_one);
-    // Loading a mask's bytes takes fewer instructions than cutting them out of a register.
-    let again = black_box(masks);
-    for next in 0..len + 1 {
-        let ranks = ahead;
-        if next < len {
-            ahead = fetch(next);
-            let bits = bits_of(ahead[0]) | bits_of(ahead[1]) << 32;
-            // SAFETY: there are `len` masks.
-            unsafe { masks.add(next).write(bits.to_le_bytes()) };
+    let Some((first_mask, masks)) = masks[..len].split_first_mut() else { return 0 };
+    let mut ends = [zeros, ones];
+    // SAFETY: the caller vouches for the features. Each side has taken at most the strides before the
+    // one that it is given, and has room for all.
+    unsafe {
+        let pivot = _mm256_set1_epi8(pivot as i8);
+        let mut ahead = compare(fetch(0), pivot, first_mask);
+        for (mask, index) in masks.iter_mut().zip(1..len) {
+            prefetch(hint, 0);
+            hint = hint.after(1);
+            append::<HAS_ZEROS>(replace(&mut ahead, compare(fetch(index), pivot, mask)), &mut ends);
         }
-        let Some(index) = next.checked_sub(1) else { continue };
-        prefetch(hint, index);
-        // SAFETY: there are `len` masks, and this one is not written again.
-        let (bits, bytes) = unsafe { (u64::from_le_bytes(*masks.add(index)), &*again.add(index)) };
-        let entry = |byte: usize| 16 * usize::from(bytes[byte]);
-        let before =
-            |quarter: usize| bits.unbounded_shl(64 - 16 * quarter as u32).count_ones() as usize;
-        // SAFETY: an entry is that of a byte, which has at most eight 1 bits, and `middles` has 8
-        // bytes after its last. Each side has taken at most the ranks before the 16 that it is
-        // given, and has room for all.
-        unsafe {
-            let ends = |quarter: usize| SIDES.ends.as_ptr().add(entry(2 * quarter)).cast();
-            let middle = |quarter: usize| {
-                let early = entry(2 * quarter).count_ones() as usize;
-                SIDES.middles.as_ptr().add(8).add(entry(2 * quarter + 1)).sub(early).cast()
-            };
-            let sorted = |half: usize| {
-                let ends = _mm256_loadu2_m128i(ends(2 * half + 1), ends(2 * half));
-                let middles = _mm256_loadu2_m128i(middle(2 * half + 1), middle(2 * half));
-                _mm256_shuffle_epi8(ranks[half], _mm256_or_si256(ends, middles))
-            };
-            // The second 16 bytes cover the excess of the first, and so are stored later.
-            let put = |first: *mut u8, second: *mut u8, sorted| {
-                _mm_storeu_si128(first.cast(), _mm256_castsi256_si128(sorted));
-                _mm_storeu_si128(second.cast(), _mm256_extracti128_si256::<1>(sorted));
-            };
-            let (low, high) = (sorted(0), sorted(1));
-            put(ones, ones.add(before(1)), low);
-            put(ones.add(before(2)), ones.add(before(3)), high);
-            ones = ones.add(before(4));
-            if HAS_ZEROS {
-                let at = |quarter: usize| zeros.add(16 * quarter).sub(before(quarter));
-                put(at(0), at(1), _mm256_shuffle_epi8(low, reverse));
-                put(at(2), at(3), _mm256_shuffle_epi8(high, reverse));
-                zeros = at(4);
-            }
+        append::<HAS_ZEROS>(ahead, &mut ends);
+    }
+    ends[1].addr() - ones.addr()
+}
+
+/// Sets the bit of each rank that is at least `pivot`, and gives each half with its bits.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn compare([low, high]: Halves, pivot: __m256i, mask: &mut Mask) -> [(__m256i, u32); 2] {
+    let bits_of = |ranks| top_bits(_mm256_cmpeq_epi8(_mm256_max_epu8(ranks, pivot), ranks));
+    let halves = [(low, bits_of(low)), (high, bits_of(high))];
+    mask[..4].copy_from_slice(&halves[0].1.to_le_bytes());
+    mask[4..].copy_from_slice(&halves[1].1.to_le_bytes());
+    halves
+}
+
+/// Adds the ranks of a stride to the ends of the zeros and the ones, and moves those on.
+///
+/// # Safety
+///
+/// The CPU has AVX2 and POPCNT, and each end that is wanted has room for a stride.
+#[inline(always)]
+unsafe fn append<const HAS_ZEROS: bool>(
+    [(low, low_bits), (high, high_bits)]: [(__m256i, u32); 2],
+    [zeros, ones]: &mut [*mut u8; 2],
+) {
+    // SAFETY: the caller vouches for the features. Each 16 bytes move an end on by at most 16.
+    unsafe {
+        let sorted = [sort(low, low_bits), sort(high, high_bits)];
+        let counts = |bits: u32| ((bits as u16).count_ones() as usize, bits.count_ones() as usize);
+        let (in_low, in_high) = (counts(low_bits), counts(high_bits));
+        // Each store covers the excess of the one before. Keeping a side's together is a tenth faster.
+        let put = |end: &mut *mut u8, [a, b]: [__m128i; 2], (in_first, in_both): (usize, usize)| {
+            _mm_storeu_si128(end.cast(), a);
+            _mm_storeu_si128(end.add(in_first).cast(), b);
+            *end = end.add(in_both);
+        };
+        put(ones, sorted[0], in_low);
+        put(ones, sorted[1], in_high);
+        if HAS_ZEROS {
+            let reverse = load_half(&core::array::from_fn(|at| 15 - at as u8));
+            let [[a, b], [c, d]] = sorted;
+            let (a, b) = (_mm_shuffle_epi8(a, reverse), _mm_shuffle_epi8(b, reverse));
+            let (c, d) = (_mm_shuffle_epi8(c, reverse), _mm_shuffle_epi8(d, reverse));
+            put(zeros, [a, b], (16 - in_low.0, 32 - in_low.1));
+            put(zeros, [c, d], (16 - in_high.0, 32 - in_high.1));
         }
     }
-    ones.addr() - first_one.addr()
+}
+
+/// Sorts each 16 ranks by their bits in one shuffle: the ones from the front, and the zeros from the back.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn sort(ranks: __m256i, bits: u32) -> [__m128i; 2] {
+    let control = |bits: u32| {
+        let [front, back] = [bits as u8, (bits >> 8) as u8];
+        let middle = 16 * usize::from(back) + 8 - front.count_ones() as usize;
+        let ends = &SIDES.ends.as_chunks().0[usize::from(front)];
+        _mm_or_si128(load_half(ends), load_half(first(&SIDES.middles[middle..])))
+    };
+    [
+        _mm_shuffle_epi8(_mm256_castsi256_si128(ranks), control(bits)),
+        _mm_shuffle_epi8(_mm256_extracti128_si256::<1>(ranks), control(bits >> 16)),
+    ]
 }
