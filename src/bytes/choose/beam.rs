@@ -1,9 +1,8 @@
-//! Searches for the shape of a trained book's code, within a bounded cost in size.
+//! Searches for the shape of a code, within a bounded cost in size.
 //!
 //! A beam search picks the number of codes of each length, shortest first, with merges and groups
 //! priced in bits. It judges the symbols still to be placed by the optimal code, shifted to fit the
-//! code space that is left. The same samples must give the same book in every release, so no choice
-//! here may change.
+//! code space that is left.
 
 use super::histogram::{Histogram, LOG_SHIFT, log2};
 use super::shape::{assign_lengths, count_bounds};
@@ -19,20 +18,29 @@ const BIT: i64 = 1 << LOG_SHIFT;
 /// What saving one symbol one merge is worth: a bold price, and a careful one for a second try.
 const MERGE_PRICES: [i64; 2] = [BIT / 10, BIT / 40];
 
+/// What a search aims at.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    /// The code may take one bit in this many more than the optimal one.
+    pub(super) tolerance: u32,
+    /// The length of piece that the tree is shaped for.
+    pub(super) piece_len: u32,
+    /// The partial codes that are kept: 1 to [`MAX_BEAM_WIDTH`].
+    pub(super) beam_width: usize,
+}
+
+/// The same samples must give the same book in every release, so neither these nor what the search
+/// finds for them may change.
+const BOOK_TERMS: Terms = Terms { tolerance: 100, piece_len: 8 << 10, beam_width: MAX_BEAM_WIDTH };
+
 /// A group costs as much time in each chunk as this many symbols' merges.
 const MERGES_PER_GROUP: i64 = 400;
 
 /// The merges that a symbol still to be placed will need, below the open code words.
 const FUTURE_MERGES: i64 = BIT * 3 / 2;
 
-/// The code may take one bit in this many more than the optimal one.
-const TOLERANCE: u32 = 100;
-
-/// The length of piece that the tree is shaped for.
-const PIECE_LEN: u32 = 8 << 10;
-
-/// The most partial codes that the search keeps.
-const BEAM_WIDTH: usize = 8;
+/// A wider beam finds nothing better.
+pub(super) const MAX_BEAM_WIDTH: usize = 8;
 
 /// The numbers of codes to try at a length: those near the optimal code's number.
 const ROUND_COUNTS: [u8; 22] =
@@ -60,14 +68,14 @@ pub(crate) fn book_lengths(counts: &[u64; 256]) -> [u8; 256] {
     let counts = Histogram(counts.map(|count| count.div_ceil(divisor) as u32));
     let mut weights = Weights::EMPTY;
     weights.set(Kernel::default(), &counts, &[true; 256]);
-    match search(weights.weights()) {
+    match search(weights.weights(), BOOK_TERMS) {
         Some(shape) => assign_lengths(weights.symbols(), shape),
         None => weights.optimal_lengths(MAX_BYTE_CODE_LEN),
     }
 }
 
-/// The number of codes of each length, unless it finds no code within the [`TOLERANCE`].
-fn search(ascending: &[u32]) -> Option<[u8; LENGTHS]> {
+/// The number of codes of each length, unless it finds no code within the tolerance.
+pub(super) fn search(ascending: &[u32], terms: Terms) -> Option<[u8; LENGTHS]> {
     let mut optimal = [0; 256];
     let optimal = &mut optimal[..ascending.len()];
     light_lengths(ascending, canonical::MAX_LEN, optimal);
@@ -87,18 +95,19 @@ fn search(ascending: &[u32]) -> Option<[u8; LENGTHS]> {
     }
 
     // Fewer groups also save padding, and make the lengths cheaper to store: about eight bytes.
-    let saved_bits = (64 * u64::from(all.weight) / u64::from(PIECE_LEN)) as u32;
+    let saved_bits = (64 * u64::from(all.weight) / u64::from(terms.piece_len)) as u32;
     let mut search = Search {
         lightest,
         reaching,
-        max_bits: all.bits + all.bits / TOLERANCE + saved_bits,
+        max_bits: all.bits + all.bits / terms.tolerance + saved_bits,
+        beam_width: terms.beam_width,
         merge_price: 0,
         group_price: 0,
     };
-    for &price in &MERGE_PRICES {
+    for price in MERGE_PRICES {
         search.merge_price = price;
         search.group_price =
-            price * MERGES_PER_GROUP * i64::from(all.weight) / i64::from(PIECE_LEN);
+            price * MERGES_PER_GROUP * i64::from(all.weight) / i64::from(terms.piece_len);
         if let Some(found) = search.run() {
             return Some(found.counts.to_le_bytes());
         }
@@ -133,14 +142,14 @@ struct Partial {
 /// The partial codes with the best outlook, best first.
 #[derive(Default)]
 struct Beam {
-    entries: [(i64, Partial); BEAM_WIDTH],
+    entries: [(i64, Partial); MAX_BEAM_WIDTH],
     len: usize,
 }
 
 impl Beam {
-    fn offer(&mut self, outlook: i64, partial: Partial) {
-        if self.len < BEAM_WIDTH || outlook < self.entries[BEAM_WIDTH - 1].0 {
-            self.len = BEAM_WIDTH.min(self.len + 1);
+    fn offer(&mut self, width: usize, outlook: i64, partial: Partial) {
+        if self.len < width || outlook < self.entries[width - 1].0 {
+            self.len = width.min(self.len + 1);
             let mut at = self.len - 1;
             while at > 0 && self.entries[at - 1].0 > outlook {
                 self.entries[at] = self.entries[at - 1];
@@ -157,6 +166,7 @@ struct Search<'a> {
     /// For each length, how many symbols have an optimal code that long or longer.
     reaching: [usize; LENGTHS + 1],
     max_bits: u32,
+    beam_width: usize,
     merge_price: i64,
     group_price: i64,
 }
@@ -166,7 +176,7 @@ impl Search<'_> {
     fn run(&self) -> Option<Partial> {
         let mut beams = [Beam::default(), Beam::default()];
         let [mut beam, mut next] = beams.each_mut();
-        beam.offer(0, Partial { left: self.reaching[0] as u16, open: 2, ..Partial::default() });
+        beam.offer(1, 0, Partial { left: self.reaching[0] as u16, open: 2, ..Partial::default() });
         let mut best: Option<Partial> = None;
         for len in 1..LENGTHS {
             let deeper = self.reaching[len + 1];
@@ -182,7 +192,7 @@ impl Search<'_> {
                 }
                 for count in self.counts_to_try(partial, len, deeper) {
                     let grown = self.extend(partial, len, count);
-                    next.offer(self.outlook(&grown, len + 1, deeper), grown);
+                    next.offer(self.beam_width, self.outlook(&grown, len + 1, deeper), grown);
                 }
             }
             // Going on is of no use once even the best outlook is worse than a finished code.

@@ -13,4 +13,4 @@ mod tree;
 
 pub(super) use decode::{decode, decode_room};
 pub(super) use encode::{Ranks, encode, encode_room};
-pub(super) use tree::Tree;
+pub(super) use tree::{CHUNK_LEN, Tree};

@@ -4,7 +4,7 @@ use crate::bytes::code::ByteCode;
 use crate::kernel::LENGTHS;
 
 /// Symbols in a chunk. It is fixed by the format.
-pub(super) const CHUNK_LEN: usize = 32 << 10;
+pub(in crate::bytes) const CHUNK_LEN: usize = 32 << 10;
 
 /// A length with `n` codes makes a group for each 1 bit of `n`. Fifteen lengths and 256 codes cannot
 /// make more than 61 groups, which need 60 branches.
