@@ -204,5 +204,5 @@ fn dictionary_len(
         unshared_bytes * byte_bits * ONE_BIT / sample_len / entries.clone().count().max(1) as u64;
     let total = counts.ids.len() as u64 * len / sample_len;
     dictionary_cost(entries.map(|entry| entry.count), total, spelling)
-        .map_or(usize::MAX, |cost| (cost * len / sample_len / ONE_BIT / 8) as usize)
+        .map_or(usize::MAX, |(cost, _)| (cost * len / sample_len / ONE_BIT / 8) as usize)
 }

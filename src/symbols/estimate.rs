@@ -114,8 +114,8 @@ impl Repeats {
     }
 }
 
-/// The cost of a dictionary for `total` symbols, of which the sample has these `counts`; or `None`
-/// if it would overflow. `spelling` is the cost of one entry's bytes.
+/// The cost and the entries of a dictionary for `total` symbols, of which the sample has these
+/// `counts`; or `None` if it would overflow. `spelling` is the cost of one entry's bytes.
 ///
 /// A value is taken to be as likely as the rest of the sample makes it. For those seen once that is
 /// never, so they share what is left with those that were missed.
@@ -124,7 +124,7 @@ pub(super) fn dictionary_cost(
     counts: impl Iterator<Item = u32> + Clone,
     total: u64,
     spelling: u64,
-) -> Option<u64> {
+) -> Option<(u64, u64)> {
     let repeats = Repeats::new(counts.clone());
     let (Repeats { len, once, .. }, missed, entries) =
         (repeats, repeats.missed(), repeats.distinct(total));
@@ -139,5 +139,5 @@ pub(super) fn dictionary_cost(
     }
     // Sorting the entries saves the bits of their order.
     let entry = spelling.saturating_sub(log(entries)) + ENTRY_BITS * ONE_BIT;
-    Some(cost + (entries * entry + DICTIONARY_BITS * ONE_BIT) * len / total)
+    Some((cost + (entries * entry + DICTIONARY_BITS * ONE_BIT) * len / total, entries))
 }

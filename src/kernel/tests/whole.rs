@@ -7,7 +7,8 @@ use alloc::vec::Vec;
 use super::{EDGES, Edge, Fenced, kernels, noise};
 use crate::block::BlockKind;
 use crate::{
-    CodeBook, Compressor, DecodeOptions, Decompressor, EncodeOptions, Kernel, Layout, Symbols, raw,
+    CodeBook, Compressor, DecodeOptions, Decompressor, Element, EncodeOptions, Kernel, Layout,
+    Symbols, raw,
 };
 
 fn skewed(len: usize) -> Vec<u8> {
@@ -25,6 +26,10 @@ fn climbing(len: usize) -> Vec<u8> {
         Some(*sum)
     });
     sums.flat_map(u32::to_le_bytes).take(len).collect()
+}
+
+fn readings(len: usize) -> Vec<u8> {
+    test_support::arrays::readings(len.div_ceil(4))[..len].to_vec()
 }
 
 /// What one kernel makes of one input.
@@ -78,6 +83,7 @@ fn every_kind_of_block_comes_out_as_on_the_portable_kernel() {
         (encode().code_book(&book).unwrap(), skewed),
         (encode().symbols(Symbols::Planes(4)), climbing),
         (encode().symbols(Symbols::Numbers(4)), climbing),
+        (encode().symbols(Symbols::Array(Element::F32)), readings),
         (encode().symbols(Symbols::Runs), runs),
     ];
     let mut kinds = BTreeSet::new();

@@ -4,6 +4,8 @@
 //! after it, predicts from left + above - upper left. Places are counted with the holes that were
 //! taken out, so that a masked grid keeps its rows.
 
+use core::cell::Cell;
+
 use super::bitmap::for_each_run;
 use super::elements::{load, signed, store};
 use crate::kernel::{Kernel, pass};
@@ -18,8 +20,11 @@ pub(crate) const MAX_ROW_LEN: usize = 8192;
 /// unlike. Those are mostly model weights, to whose time a search for rows would add a sixth.
 pub(crate) const MAX_CHANNELS: usize = 256;
 
-/// A lag must fit into the array this often, to earn back its first row.
-const MIN_ROWS: usize = 8;
+/// A lag must fit into the array this often. That keeps the search in proportion to a short array.
+const MIN_ROWS: usize = 16;
+
+/// A shorter row takes longer to set up for vectors than to undo an element at a time.
+const MIN_VECTOR_ROW_LEN: usize = 32;
 
 /// Every lag is scored at a few places in each of some windows. That is noisy, so the best few are
 /// scored again, at many places. Together they take about as long as coding a default block does.
@@ -74,7 +79,12 @@ fn finalists<const W: usize>(
         for (slot, (a, b)) in
             window.iter_mut().zip(elements[start + 1..].iter().zip(&elements[start..]))
         {
-            *slot = (difference(a, b) >> shift) as i16;
+            // Vectors have no shift that keeps the sign of 64 bits.
+            let difference = difference(a, b);
+            *slot = match W {
+                8 => (difference as u64 >> shift.min(48)) as i16,
+                _ => (difference as i32 >> shift) as i16,
+            };
         }
         let mut next = max_lag;
         for part in
@@ -169,6 +179,7 @@ pub(crate) fn undo(kernel: Kernel, elements: &mut [u8], width: usize, lag: usize
             (2, elements) => undo_short::<W, 2>(elements),
             (3, elements) => undo_short::<W, 3>(elements),
             (4, elements) => undo_short::<W, 4>(elements),
+            (..MIN_VECTOR_ROW_LEN, elements) => undo_singly(elements, lag),
             (_, elements) => undo_rows(elements, lag),
         });
     });
@@ -187,6 +198,14 @@ fn undo_short<const W: usize, const LAG: usize>(elements: &mut [[u8; W]]) {
     let (rows, last) = elements.as_chunks_mut::<LAG>();
     rows.iter_mut().for_each(|row| add(row));
     add(last);
+}
+
+#[inline(always)]
+fn undo_singly<const W: usize>(elements: &mut [[u8; W]], lag: usize) {
+    let elements = Cell::from_mut(elements).as_slice_of_cells();
+    for (element, earlier) in elements.iter().skip(lag).zip(elements) {
+        element.set(store(load(&element.get()).wrapping_add(load(&earlier.get()))));
+    }
 }
 
 #[inline(always)]

@@ -10,10 +10,13 @@ use crate::symbols::Method;
 use crate::symbols::estimate::{ONE_BIT, count_values, dictionary_cost};
 use crate::symbols::tokenizer::Tokenizer;
 
-/// What each element is charged for the time of a step, and for that of a dictionary, whose
-/// look-ups take about five times as long.
+/// What each element is charged for the time of a step, and for that of a small and of a large
+/// dictionary. Their look-ups take about five and fifteen times as long.
 const STEP_CHARGE: u64 = ONE_BIT / 32;
-const DICTIONARY_CHARGE: u64 = ONE_BIT / 6;
+const DICTIONARY_CHARGES: [u64; 2] = [ONE_BIT / 6, ONE_BIT / 2];
+
+/// With more entries than twice the number of groups, most symbols need an index too.
+const MAX_SMALL_ENTRIES: u64 = 512;
 
 /// A dictionary must also save one byte in this many. One of runs is the slowest to decode.
 const MIN_DICTIONARY_SAVING: u64 = 64;
@@ -170,14 +173,15 @@ impl Chooser {
         let counts = self.counts.take(len);
         let patience = DISTINCT_PER_BYTE * usize::from(width);
         let dictionaries = orders.filter_map(|order| {
-            let cost = pass!(kernel, count_values, {
+            let (cost, entries) = pass!(kernel, count_values, {
                 count_values(samples[order].values, patience, slots, counts).and_then(|()| {
                     let counts = counts.iter().map(|&count| count.into());
                     dictionary_cost(counts, count as u64, entropies[order] / len as u64)
                 })
             })?;
+            let charge = DICTIONARY_CHARGES[usize::from(entries > MAX_SMALL_ENTRIES)];
             let step = Step { width, order: order as u8, factor: 1, offset: 0, rotation: 0 };
-            let cost = cost + cost / MIN_DICTIONARY_SAVING + len as u64 * DICTIONARY_CHARGE;
+            let cost = cost + cost / MIN_DICTIONARY_SAVING + len as u64 * charge;
             Some(plan(step, Method::Dictionary(Tokenizer::Tuples(width)), cost))
         });
 
