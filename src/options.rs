@@ -53,8 +53,8 @@ impl EncodeOptions {
     /// Sets the number of plain bytes in a block, clamped to the range from 256 bytes to 4 MiB.
     ///
     /// A block is the unit of checksums and of seeking. The default is 256 KiB for
-    /// [`Symbols::Bytes`] and [`Symbols::Planes`], 512 KiB for [`Symbols::Numbers`] of up to
-    /// 4 bytes, and 1 MiB for the others. Neighbouring blocks that do not compress may be joined
+    /// [`Symbols::Bytes`] and [`Symbols::Planes`], 512 KiB for [`Symbols::Array`] and
+    /// [`Symbols::Numbers`] of up to 4 bytes, and 1 MiB for the others. Neighbouring blocks that do not compress may be joined
     /// into one, of less than 256 KiB.
     pub fn block_size(self, bytes: usize) -> Self {
         Self { block_size: Some(bytes.clamp(MIN_BLOCK_SIZE, MAX_BLOCK_LEN)), ..self }

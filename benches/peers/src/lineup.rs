@@ -6,7 +6,7 @@ use peers::{Codec, Huff0, Huffio, HuffioRaw, Memcpy, Pivco};
 use crate::general::{Lz4, Zlib, Zstd};
 
 const LARGE: usize = 128 << 10;
-const SMALL: usize = 4 << 10;
+const SMALL: [(usize, &str); 2] = [(4 << 10, "4K"), (1 << 10, "1K")];
 
 /// The codecs of one race.
 pub struct Lineup {
@@ -46,10 +46,12 @@ impl Lineup {
         if let Some(portable) = Kernel::available().last() {
             lineup.add(Huffio::new("table-portable", table(), portable), &["huff0/128K"]);
         }
-        lineup.add(Huff0::new(SMALL), &[]);
-        lineup.add(Pivco::new(SMALL), &[]);
-        let small = Huffio::new("huffio/4K", options(), best).in_pieces(SMALL);
-        lineup.add(small, &["huff0/4K", "pivco/4K"]);
+        for (len, label) in SMALL {
+            lineup.add(Huff0::new(len), &[]);
+            lineup.add(Pivco::new(len), &[]);
+            let small = Huffio::new(&format!("huffio/{label}"), options(), best).in_pieces(len);
+            lineup.add(small, &[&format!("huff0/{label}"), &format!("pivco/{label}")]);
+        }
         lineup.add(Memcpy, &[]);
         lineup
     }

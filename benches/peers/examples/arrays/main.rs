@@ -34,7 +34,7 @@ struct Args {
     #[arg(long, default_value_t = usize::MAX, hide_default_value = true)]
     codecs: usize,
 
-    /// Draw the mean sizes against the mean decoding speeds, as SVG
+    /// Draw the mean sizes against the mean decoding speeds, as SVG and beside it as a URI
     #[arg(long)]
     plot: Option<PathBuf>,
 }

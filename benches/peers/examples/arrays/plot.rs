@@ -1,5 +1,6 @@
 //! Draws each codec as a labelled point: its mean size against its mean speed of decoding.
 
+use std::fs;
 use std::path::Path;
 
 use plotters::prelude::*;
@@ -33,5 +34,17 @@ pub fn draw(names: &[String], means: &[Figures], path: &Path) -> anyhow::Result<
             + Circle::new((0, 0), 6, colour.filled())
             + Text::new(name.clone(), (10, -7), font.clone())
     }))?;
-    Ok(root.present()?)
+    root.present()?;
+    Ok(fs::write(path.with_extension("uri"), data_uri(&fs::read(path)?))?)
+}
+
+/// The picture as a link's target, for rustdoc, which serves no file beside a page.
+fn data_uri(svg: &[u8]) -> String {
+    let escaped = svg.iter().map(|&byte| match byte {
+        b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'=' | b'/' | b'.' | b',' | b'-' => {
+            char::from(byte).into()
+        }
+        _ => format!("%{byte:02X}"),
+    });
+    format!("data:image/svg+xml,{}", escaped.collect::<String>())
 }
