@@ -12,7 +12,7 @@ use crate::support::*;
 
 const COUNT: usize = 60_000;
 
-/// The bits that an element takes.
+/// The bits that an element takes, if there are [`COUNT`].
 #[track_caller]
 fn bits(plain: &[u8], element: Element) -> f64 {
     let frame = checked_frame(plain, options(Symbols::Array(element)));
@@ -74,7 +74,7 @@ fn long_side_arrays_leave_room_for_an_inner_array_of_full_width() {
 fn rows_of_any_length_are_found() {
     for row_len in [7, 64, 361, 2000, 5000] {
         let plain = Vec::from_iter(grid(2 * COUNT, row_len).flat_map(|n| (n as i32).to_le_bytes()));
-        let bits = bits(&plain, Element::I32);
+        let bits = bits(&plain, Element::I32) / 2.0;
         assert!(bits < 5.0, "rows of {row_len} take {bits:.2} bits");
     }
 }
