@@ -3,8 +3,6 @@
 use std::fs;
 use std::io::{Read, Write};
 use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::PathBuf;
-use std::process::Stdio;
 
 use huffio::{CodeBook, Compressor, EncodeOptions, Layout, Symbols};
 use test_support::data;
@@ -271,7 +269,7 @@ fn assert_streams_in_16_mib(plain: &[u8], times: usize) {
     let folder = HUFF.folder(&[]);
     let mut encoder = folder.spawn("");
     let mut decoder = folder.command("-d");
-    decoder.stdin(encoder.stdout.take().unwrap()).stdout(Stdio::piped());
+    decoder.stdin(encoder.stdout.take().unwrap()).stdout(std::process::Stdio::piped());
     let mut decoder = decoder.spawn().unwrap();
     let (mut stdin, mut stdout) = (encoder.stdin.take().unwrap(), decoder.stdout.take().unwrap());
     std::thread::scope(|scope| {
@@ -306,7 +304,7 @@ fn a_gigabyte_comes_back_in_16_mib() {
 #[ignore = "needs HUFFIO_DATA"]
 fn the_corpus_comes_back_in_16_mib() {
     let data = std::env::var_os("HUFFIO_DATA").expect("HUFFIO_DATA is not set");
-    let files = fs::read_dir(PathBuf::from(data).join("corpus")).unwrap();
+    let files = fs::read_dir(std::path::Path::new(&data).join("corpus")).unwrap();
     let files: Vec<_> = files.map(|file| fs::read(file.unwrap().path()).unwrap()).collect();
     assert!(!files.is_empty());
     files.iter().for_each(|plain| assert_streams_in_16_mib(plain, 1));

@@ -1,8 +1,6 @@
 //! How the small examples treat standard input and output.
 
-use test_support::jpeg;
-
-use crate::support::{CLASSIC, DEFLATE, HPACK, INFLATE, INSPECT, JPEG};
+use crate::support::{CLASSIC, DEFLATE, INFLATE, INSPECT, JPEG};
 
 #[test]
 fn classic_takes_a_dash_for_a_standard_stream() {
@@ -21,10 +19,10 @@ fn a_closed_or_full_output_is_an_error() {
     for (tool, args, input) in [
         (&CLASSIC, "encode canonical in -", &b"text"[..]),
         (&DEFLATE, "in", b"text"),
-        (&HPACK, "encode text", b""),
+        (&crate::support::HPACK, "encode text", b""),
         (&INFLATE, "in", &gzip),
         (&INSPECT, "in", b"text"),
-        (&JPEG, "in", &jpeg::file([8, 8], &[[1, 1]], 0, 1)),
+        (&JPEG, "in", &test_support::jpeg::file([8, 8], &[[1, 1]], 0, 1)),
     ] {
         for redirection in [">&-", "> /dev/full"] {
             let line = format!("$TOOL {args} {redirection}");
