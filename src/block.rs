@@ -7,8 +7,7 @@ mod write_array;
 use alloc::boxed::Box;
 
 pub(crate) use select::SymbolChoice;
-use select::Workspace;
-use write_array::ArrayWorkspace;
+use select::WideEncoder;
 
 use crate::bytes::{BookDecoder, BookEncoder, BookLengths, ByteDecoder, ByteEncoder, Layout};
 use crate::error::{Damage, Refusal};
@@ -107,7 +106,7 @@ pub(crate) struct BlockEncoder {
     bytes: ByteEncoder,
     book: Option<Book<BookEncoder>>,
     /// Made for the first block of symbols wider than a byte.
-    workspace: Option<Box<(Workspace, ArrayWorkspace)>>,
+    wide: Option<Box<dyn WideEncoder>>,
 }
 
 impl BlockEncoder {
@@ -117,7 +116,7 @@ impl BlockEncoder {
         choice: SymbolChoice,
         book: Option<Book<BookEncoder>>,
     ) -> Self {
-        Self { kernel, choice, bytes: ByteEncoder::new(kernel, layout), book, workspace: None }
+        Self { kernel, choice, bytes: ByteEncoder::new(kernel, layout), book, wide: None }
     }
 
     #[inline]
@@ -142,14 +141,17 @@ impl BlockEncoder {
         self.bytes.reserve(plain.len());
         let by_book = self.write_by_book(plain, out, crc);
         if let Some(len) = by_book
-            && self.choice.encode.is_none()
+            && self.choice.new_encoder.is_none()
             && let Some(coder) = self.book_coder()
             && (coder.suits)(coder, self.kernel, plain, len)
         {
             return Some((BlockKind::Book, len));
         }
-        let own = match self.choice.encode {
-            Some(encode) => encode(self, plain, position, out),
+        let own = match self.choice.new_encoder {
+            Some(new_encoder) => {
+                let wide = self.wide.get_or_insert_with(new_encoder);
+                wide.encode(self.choice.symbols, &mut self.bytes, (plain, position), out)
+            }
             None => self.bytes.encode_block(plain, out, crc).map(|len| (BlockKind::Bytes, len)),
         };
         match by_book {

@@ -65,11 +65,16 @@ impl<T: Copy + Default> Scratch<T> {
     /// `len` items, whose values mean nothing.
     #[inline]
     pub(crate) fn take(&mut self, len: usize) -> &mut [T] {
-        self.reserve(len);
         if self.0.len() < len {
-            self.0.resize(len, T::default());
+            self.lengthen(len);
         }
         &mut self.0[..len]
+    }
+
+    #[cold]
+    fn lengthen(&mut self, len: usize) {
+        self.reserve(len);
+        self.0.resize(len, T::default());
     }
 
     /// The buffer as an empty vector with room for `len` items.
@@ -113,6 +118,7 @@ impl<T> Deref for Scratch<T> {
 }
 
 impl<T> Drop for Scratch<T> {
+    #[inline(never)]
     fn drop(&mut self) {
         let len = self.0.capacity() * size_of::<T>();
         if cfg!(feature = "std") && ITEM_LENS.contains(&len) {

@@ -112,9 +112,7 @@ impl<'a, 'src> Reader<'a, 'src> {
                 let row = places.map(|_| self.take_side(lag * width)).transpose()?;
                 self.read(elements, width, places)?;
                 match places.zip(row) {
-                    Some((places, row)) => {
-                        lag::around_holes::<true>(kernel, elements, width, places, row)
-                    }
+                    Some((places, row)) => lag::around_holes::<true>(elements, width, places, row),
                     None => lag::undo(kernel, elements, width, lag),
                 }
             }

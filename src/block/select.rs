@@ -1,9 +1,11 @@
 //! Tries the methods that a choice of [`Symbols`] allows on one block, and keeps the best.
 
+use alloc::boxed::Box;
 use core::fmt;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::write_array::{self, ArrayWorkspace};
-use super::{BlockEncoder, BlockKind, encode_room};
+use super::{BlockKind, encode_room};
 use crate::bytes::ByteEncoder;
 use crate::error::Error;
 use crate::kernel::{Kernel, Step, pass};
@@ -25,23 +27,33 @@ const MAX_TOKENIZERS_TRIED: usize = 3;
 /// An estimate from a sample of steady numbers is out by less than one byte in this many.
 const LEEWAY: usize = 24;
 
-/// The signature of [`BlockEncoder::encode`].
-type Encode = fn(&mut BlockEncoder, &[u8], u64, &mut [u8]) -> Option<(BlockKind, usize)>;
+/// Codes blocks of symbols wider than a byte, and keeps the memory for that.
+pub(super) trait WideEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// As [`BlockEncoder::encode`](super::BlockEncoder::encode).
+    fn encode(
+        &mut self,
+        symbols: Symbols,
+        bytes: &mut ByteEncoder,
+        block: (&[u8], u64),
+        out: &mut [u8],
+    ) -> Option<(BlockKind, usize)>;
+}
 
 /// A choice of symbols, with the only way to the code for it. So a program that makes no choice
 /// links no encoder but the byte coder.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct SymbolChoice {
-    symbols: Symbols,
+    pub(super) symbols: Symbols,
     /// `None` if the symbols are single bytes, or not valid.
-    pub(super) encode: Option<Encode>,
+    pub(super) new_encoder: Option<fn() -> Box<dyn WideEncoder>>,
 }
 
 impl SymbolChoice {
     pub(crate) fn new(symbols: Symbols) -> Self {
         let is_bytes =
             matches!(symbols, Symbols::Bytes | Symbols::Planes(..2) | Symbols::Tuples(..2));
-        Self { symbols, encode: (!is_bytes && symbols.check().is_ok()).then_some(encode) }
+        let new_encoder = || Box::<(Workspace, ArrayWorkspace)>::default() as _;
+        Self { symbols, new_encoder: (!is_bytes && symbols.check().is_ok()).then_some(new_encoder) }
     }
 
     /// Refuses a width that the symbols cannot have.
@@ -104,30 +116,33 @@ pub(super) struct Selection<'a> {
     is_written: bool,
 }
 
-fn encode(
-    encoder: &mut BlockEncoder,
-    plain: &[u8],
-    position: u64,
-    out: &mut [u8],
-) -> Option<(BlockKind, usize)> {
-    let (workspace, array_workspace) = &mut **encoder.workspace.get_or_insert_default();
-    let mut selection = Selection::new(&mut encoder.bytes, workspace, (plain, position), out);
-    match encoder.choice.symbols {
-        Symbols::Bytes => selection.try_candidate((None, Method::Bytes), 0),
-        Symbols::Planes(width) => selection.try_planes(width),
-        Symbols::Numbers(width) => selection.try_numbers(width, None),
-        Symbols::Array(element) => {
-            if let Some(len) = selection.try_array(element, array_workspace) {
-                return Some((BlockKind::Array, len));
+impl WideEncoder for (Workspace, ArrayWorkspace) {
+    fn encode(
+        &mut self,
+        symbols: Symbols,
+        bytes: &mut ByteEncoder,
+        block: (&[u8], u64),
+        out: &mut [u8],
+    ) -> Option<(BlockKind, usize)> {
+        let (workspace, array_workspace) = self;
+        let mut selection = Selection::new(bytes, workspace, block, out);
+        match symbols {
+            Symbols::Bytes => selection.try_candidate((None, Method::Bytes), 0),
+            Symbols::Planes(width) => selection.try_planes(width),
+            Symbols::Numbers(width) => selection.try_numbers(width, None),
+            Symbols::Array(element) => {
+                if let Some(len) = selection.try_array(element, array_workspace) {
+                    return Some((BlockKind::Array, len));
+                }
             }
+            Symbols::Tuples(width) => selection.try_dictionary(Tokenizer::Tuples(width)),
+            Symbols::Chars => selection.try_dictionary(Tokenizer::Chars),
+            Symbols::Words => selection.try_dictionary(Tokenizer::Words),
+            Symbols::Runs => selection.try_dictionary(Tokenizer::Runs),
+            Symbols::Auto => selection.try_auto(),
         }
-        Symbols::Tuples(width) => selection.try_dictionary(Tokenizer::Tuples(width)),
-        Symbols::Chars => selection.try_dictionary(Tokenizer::Chars),
-        Symbols::Words => selection.try_dictionary(Tokenizer::Words),
-        Symbols::Runs => selection.try_dictionary(Tokenizer::Runs),
-        Symbols::Auto => selection.try_auto(),
+        selection.finish()
     }
-    selection.finish()
 }
 
 fn kind_of(method: Method) -> BlockKind {

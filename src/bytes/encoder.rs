@@ -103,6 +103,7 @@ impl ByteEncoder {
 
     /// Writes one segment, or stores the segment. If it may, it gives the segment's outliers instead.
     #[expect(clippy::result_large_err, reason = "a box would allocate")]
+    #[inline(never)]
     fn write_segment(
         &mut self,
         stats: &mut SegmentStats,
@@ -110,33 +111,31 @@ impl ByteEncoder {
         list: &mut SegmentList<'_>,
     ) -> Result<(), Outliers> {
         let kernel = self.kernel;
-        pass!(kernel, choose_code, {
-            let data = &list.rest()[..stats.len];
-            let mut weights = Weights::EMPTY;
-            while is_worth_coding(stats) {
-                let bits_per_symbol = stats.entropy_bits.div_ceil(u64::from(stats.total));
-                let present = find_present(kernel, stats, data);
-                weights.set(kernel, &stats.counts, &present);
-                if weights.symbols().len() == 1 {
-                    list.push_constant(data.len());
-                    return Ok(());
-                }
-                if seek_outliers
-                    && let Some(outliers) = Outliers::find(kernel, data, &weights, bits_per_symbol)
-                {
-                    return Err(outliers);
-                }
-                if self.write_coded(stats, &weights, list).is_some() {
-                    return Ok(());
-                }
-                if stats.is_exact() {
-                    break;
-                }
-                stats.set(kernel, data, Density::Exact);
+        let data = &list.rest()[..stats.len];
+        let mut weights = Weights::EMPTY;
+        while is_worth_coding(stats) {
+            let bits_per_symbol = stats.summary.entropy_bits.div_ceil(stats.summary.total.into());
+            let present = find_present(kernel, stats, data);
+            weights.set(kernel, &stats.counts, &present);
+            if weights.symbols().len() == 1 {
+                list.push_constant(data.len());
+                return Ok(());
             }
-            list.push_stored(data.len());
-            Ok(())
-        })
+            if seek_outliers
+                && let Some(outliers) = Outliers::find(kernel, data, &weights, bits_per_symbol)
+            {
+                return Err(outliers);
+            }
+            if self.write_coded(stats, &weights, list).is_some() {
+                return Ok(());
+            }
+            if stats.is_exact() {
+                break;
+            }
+            stats.set(kernel, data, Density::Exact);
+        }
+        list.push_stored(data.len());
+        Ok(())
     }
 
     /// Writes the segment under a code, unless that saves nothing or differs from what the sample promised.
@@ -180,11 +179,12 @@ impl ByteEncoder {
 /// Whether the segment's entropy leaves room for a saving, after paying for a code.
 #[inline(always)]
 fn is_worth_coding(stats: &SegmentStats) -> bool {
-    let counts = &stats.counts;
-    let counted_bits = stats.entropy_bits + if stats.is_exact() { 0 } else { counts.chance_bits() };
+    let summary = stats.summary;
+    let counted_bits =
+        summary.entropy_bits + if stats.is_exact() { 0 } else { summary.chance_bits() };
     let len = stats.len as u64;
-    let bits = counted_bits * len / u64::from(stats.total);
-    let code_bits = u64::from(counts.distinct()) * CODE_BITS_PER_SYMBOL / 2;
+    let bits = counted_bits * len / u64::from(summary.total);
+    let code_bits = u64::from(summary.distinct) * CODE_BITS_PER_SYMBOL / 2;
     bits + code_bits < 8 * (len - len / MIN_SAVING)
 }
 
@@ -192,7 +192,7 @@ fn is_worth_coding(stats: &SegmentStats) -> bool {
 #[inline(always)]
 fn find_present(kernel: Kernel, stats: &SegmentStats, data: &[u8]) -> [bool; 256] {
     let is_exact = stats.is_exact();
-    if !is_exact && stats.counts.distinct() > MANY_VALUES {
+    if !is_exact && stats.summary.distinct > MANY_VALUES {
         return [true; 256];
     }
     let mut present = stats.counts.present();
@@ -207,7 +207,7 @@ fn find_present(kernel: Kernel, stats: &SegmentStats, data: &[u8]) -> [bool; 256
 fn expected_len(stats: &SegmentStats, length_of: &[u8; 256]) -> usize {
     let bits: u32 =
         stats.counts.0.iter().zip(length_of).map(|(count, &len)| count * u32::from(len)).sum();
-    (u64::from(bits) * stats.len as u64 / u64::from(stats.total) / 8) as usize
+    (u64::from(bits) * stats.len as u64 / u64::from(stats.summary.total) / 8) as usize
 }
 
 #[cfg(test)]

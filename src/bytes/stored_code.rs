@@ -48,7 +48,7 @@ pub(super) fn write(code: &ByteCode, listed: &ListedLengths, out: &mut [u8]) -> 
 }
 
 /// The size of each length's word in the optimal length code.
-#[inline(always)]
+#[inline(never)]
 fn choose_length_code(code: &ByteCode) -> [u8; LENGTHS] {
     // Each key is how often a length is used, above the length itself.
     let keys: [u16; LENGTHS] =
@@ -65,7 +65,7 @@ fn choose_length_code(code: &ByteCode) -> [u8; LENGTHS] {
 }
 
 /// Where each of the distinct `keys` would stand if they were sorted. It takes no branch.
-#[inline(always)]
+#[inline(never)]
 fn places_when_sorted(keys: &[u16; LENGTHS]) -> [u16; LENGTHS] {
     let mut places = [0; LENGTHS];
     for other in keys {
@@ -157,7 +157,7 @@ fn read_ranges(
     if next > 256 { Err(Damage("a code's ranges pass byte value 255")) } else { Ok(count) }
 }
 
-#[inline(always)]
+#[inline(never)]
 fn read_length_code(
     cursor: &mut BitCursor<'_, MsbFirst>,
     shortest: usize,

@@ -13,6 +13,9 @@ const TILE_LEN: usize = 1024;
 /// The running sums that advance side by side.
 const LANES: usize = 16;
 
+/// The bytes in a turn of the widest vector loop. A loop over these needs no code for a ragged end.
+type Batch = [u8; 128];
+
 /// What is done to each element, in the order of the fields. All arithmetic wraps at the width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Step {
@@ -62,12 +65,17 @@ impl Kernel {
 
     /// Undoes [`take_step`](Self::take_step) in place. `elements` holds the seeds, then the results.
     pub(crate) fn undo_step(self, step: Step, elements: &mut [u8]) {
+        let (seeds, stepped) = elements.split_at_mut(step.seeds_len());
+        let ((batches, rest), mut padded) = (stepped.as_chunks_mut(), [[0; size_of::<Batch>()]]);
+        padded[0][..rest.len()].copy_from_slice(rest);
+        let parts = [batches, &mut padded];
         match step.width {
-            1 => pass!(self, undo_step, undo::<Wrapping<u8>, 1>(step, elements)),
-            2 => pass!(self, undo_step, undo::<Wrapping<u16>, 2>(step, elements)),
-            4 => pass!(self, undo_step, undo::<Wrapping<u32>, 4>(step, elements)),
-            _ => pass!(self, undo_step, undo::<Wrapping<u64>, 8>(step, elements)),
+            1 => pass!(self, undo_step, undo::<Wrapping<u8>, 1>(step, seeds, parts)),
+            2 => pass!(self, undo_step, undo::<Wrapping<u16>, 2>(step, seeds, parts)),
+            4 => pass!(self, undo_step, undo::<Wrapping<u32>, 4>(step, seeds, parts)),
+            _ => pass!(self, undo_step, undo::<Wrapping<u64>, 8>(step, seeds, parts)),
         }
+        rest.copy_from_slice(&padded[0][..rest.len()]);
     }
 }
 
@@ -133,34 +141,33 @@ fn take<N: Number<W>, const W: usize>(step: Step, elements: &[u8], stepped: &mut
 }
 
 #[inline(always)]
-fn undo<N: Number<W>, const W: usize>(step: Step, elements: &mut [u8]) {
+fn undo<N: Number<W>, const W: usize>(step: Step, seeds: &[u8], parts: [&mut [Batch]; 2]) {
     let (offset, factor) = (N::truncate(step.offset), N::truncate(step.factor));
     let rotation = u32::from(step.rotation).wrapping_neg();
-    let (seeds, stepped) = elements.as_chunks_mut::<W>().0.split_at_mut(step.order.into());
-    let mut latest = latest::<N, W>(seeds);
+    let mut latest = latest::<N, W>(seeds.as_chunks().0);
     // Order 0 needs no sums, and clearing their room would take as long as the rest.
     let mut fours = None;
-    for tile in stepped.chunks_mut(TILE_LEN) {
+    for tile in
+        parts.into_iter().flat_map(|part| part.chunks_mut(TILE_LEN * W / size_of::<Batch>()))
+    {
+        let tile = tile.as_flattened_mut().as_chunks_mut::<W>().0;
         if (step.rotation, step.offset) != (0, 0) {
             change(tile, |value: N| value.rotate_right(rotation) - offset);
         }
         if step.factor != 1 {
             change(tile, |value: N| value * factor);
         }
-        for sum in &mut latest[..seeds.len()] {
+        for sum in &mut latest[..step.order.into()] {
             // A vector holds too few elements of 8 bytes to gain on one addition for each.
-            let whole = if W == 8 { 0 } else { tile.len() / LANES * LANES };
-            let (whole, rest) = tile.split_at_mut(whole);
-            let mut last = *sum;
-            if !whole.is_empty() {
+            if W == 8 {
+                for element in &mut *tile {
+                    *sum = *sum + N::load(*element);
+                    *element = sum.bytes();
+                }
+            } else {
                 let fours = fours.get_or_insert_with(|| [N::default(); LANES + TILE_LEN]);
-                last = sum_in_lanes(whole, last, fours);
+                *sum = sum_in_lanes(tile, *sum, fours);
             }
-            for element in rest {
-                last = last + N::load(*element);
-                *element = last.bytes();
-            }
-            *sum = last;
         }
     }
 }

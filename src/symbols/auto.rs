@@ -86,7 +86,7 @@ impl<'a> BlockSample<'a> {
             Some(Tokenizer::Tuples(4)),
             Some(Tokenizer::Tuples(2)),
         ];
-        let (byte_bits, len) = (bytes.entropy_bits(), self.block.len());
+        let (byte_bits, len) = (bytes.summary().entropy_bits, self.block.len());
         let mut estimate = |tokenizer| {
             let counts = dictionary.alphabet.count(
                 self.kernel,
@@ -122,8 +122,8 @@ impl<'a> BlockSample<'a> {
 
     /// The bits that the sample takes as `width` planes.
     fn plane_bits(&self, width: usize) -> u64 {
-        let planes = (0..width).map(|plane| self.plane(plane, width));
-        planes.map(|counts| counts.entropy_bits() + 2 * counts.chance_bits()).sum()
+        let planes = (0..width).map(|plane| self.plane(plane, width).summary());
+        planes.map(|plane| plane.entropy_bits + 2 * plane.chance_bits()).sum()
     }
 }
 
@@ -138,7 +138,7 @@ pub(crate) fn bytes_floor(kernel: Kernel, block: &[u8]) -> usize {
     }
     let floors = block.as_chunks::<UNIT_LEN>().0.iter().map(|unit| {
         let sample = Histogram::of(kernel, unit, Every::<8>);
-        sample.entropy_bits() as usize * (UNIT_LEN / 8) / sample.total() as usize
+        sample.summary().entropy_bits as usize * (UNIT_LEN / 8) / sample.total() as usize
     });
     floors.sum()
 }

@@ -22,7 +22,8 @@ pub(super) fn plane_cost(plane: &Histogram, len: u32, is_coded: bool) -> u64 {
     if most == len {
         return 0;
     }
-    let entropy = (plane.entropy_bits() + plane.chance_bits()) << LOG_SHIFT;
+    let summary = plane.summary();
+    let entropy = (summary.entropy_bits + summary.chance_bits()) << LOG_SHIFT;
     if !is_coded {
         return entropy;
     }

@@ -97,7 +97,7 @@ impl Writer<'_> {
             self.at.allowance.spend_side(lag * width).ok()?;
             differences.copy_from_slice(array.elements);
             let mut room = room.borrowed();
-            lag::around_holes::<false>(kernel, differences, width, places, room.take(lag * width)?);
+            lag::around_holes::<false>(differences, width, places, room.take(lag * width)?);
         } else {
             lag::apply(kernel, array.elements, width, lag, differences);
         }

@@ -60,34 +60,43 @@ impl Histogram {
         self.0.map(|count| count != 0)
     }
 
-    /// The number of values seen.
+    /// Sums the counts up, in one pass.
     #[inline(always)]
-    pub(crate) fn distinct(&self) -> u32 {
-        self.0.iter().map(|&count| u32::from(count != 0)).sum()
-    }
-
-    /// The entropy of all the counted bytes together, in bits. They are at most 2^22.
-    #[inline(always)]
-    pub(crate) fn entropy_bits(&self) -> u64 {
+    pub(crate) fn summary(&self) -> Summary {
         // Each logarithm is taken in two parts, so that the sums fit 32 bits and eight to a vector.
         const LOW_BITS: u32 = 7;
-        let (mut total, mut high, mut low) = (0, 0, 0);
+        let (mut total, mut distinct, mut high, mut low) = (0, 0, 0, 0);
         for &count in &self.0 {
             // The remainder shows the compiler that a signed conversion will do.
             let log = log2(count % (1 << 31));
             total += count;
+            distinct += u32::from(count != 0);
             high += count * (log >> LOW_BITS);
             low += count * (log % (1 << LOW_BITS));
         }
         let terms = (u64::from(high) << LOW_BITS) + u64::from(low);
-        (u64::from(total) * u64::from(log2(total))).saturating_sub(terms) >> LOG_SHIFT
+        let whole = u64::from(total) * u64::from(log2(total));
+        Summary { total, distinct, entropy_bits: whole.saturating_sub(terms) >> LOG_SHIFT }
     }
+}
 
+/// What a [`Histogram`] comes to.
+#[derive(Clone, Copy)]
+pub(crate) struct Summary {
+    /// The number of bytes counted: at most 2^22.
+    pub(crate) total: u32,
+    /// The number of values seen.
+    pub(crate) distinct: u32,
+    /// The entropy of all the counted bytes together, in bits.
+    pub(crate) entropy_bits: u64,
+}
+
+impl Summary {
     /// The bits by which a sample's entropy falls short of its source's, by chance alone:
     /// 1 / (2 ln 2) for each value (the Miller-Madow correction).
     #[inline(always)]
-    pub(crate) fn chance_bits(&self) -> u64 {
-        u64::from(self.distinct()) * 3 / 4
+    pub(crate) fn chance_bits(self) -> u64 {
+        u64::from(self.distinct) * 3 / 4
     }
 }
 

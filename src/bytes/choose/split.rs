@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::histogram::Histogram;
+use super::histogram::{Histogram, Summary};
 use crate::kernel::{Kernel, pass};
 use crate::sample::Every;
 
@@ -73,14 +73,16 @@ pub(in crate::bytes) enum Density {
 pub(in crate::bytes) struct SegmentStats {
     pub(in crate::bytes) len: usize,
     pub(in crate::bytes) counts: Histogram,
-    /// The sum of `counts`.
-    pub(in crate::bytes) total: u32,
-    /// The entropy of `counts`.
-    pub(in crate::bytes) entropy_bits: u64,
+    /// That of `counts`.
+    pub(in crate::bytes) summary: Summary,
 }
 
 impl SegmentStats {
-    const EMPTY: Self = Self { len: 0, counts: Histogram([0; 256]), total: 0, entropy_bits: 0 };
+    const EMPTY: Self = Self {
+        len: 0,
+        counts: Histogram([0; 256]),
+        summary: Summary { total: 0, distinct: 0, entropy_bits: 0 },
+    };
 
     /// Counts `data` if it is short, and samples it otherwise.
     #[inline(always)]
@@ -102,30 +104,29 @@ impl SegmentStats {
                 Density::Eighth => kernel.count(data, Every::<8>, &mut self.counts.0),
                 Density::Sixteenth => kernel.count(data, Every::<16>, &mut self.counts.0),
             }
-            self.total = self.counts.total();
-            self.entropy_bits = self.counts.entropy_bits();
+            self.summary = self.counts.summary();
         });
     }
 
     /// Whether `counts` has every byte.
     #[inline(always)]
     pub(in crate::bytes) fn is_exact(&self) -> bool {
-        self.total as usize == self.len
+        self.summary.total as usize == self.len
     }
 
     /// Takes `next` in, unless it is better off under a code of its own.
     fn absorb(&mut self, kernel: Kernel, next: &Self, density: Density) -> bool {
         pass!(kernel, find_splits, {
             self.counts.add(&next.counts);
-            let joined_bits = self.counts.entropy_bits();
-            let apart = self.entropy_bits + next.entropy_bits + self.counts.chance_bits();
-            let saving = joined_bits.saturating_sub(apart) * density as u64;
+            let joined = self.counts.summary();
+            let apart =
+                self.summary.entropy_bits + next.summary.entropy_bits + joined.chance_bits();
+            let saving = joined.entropy_bits.saturating_sub(apart) * density as u64;
             let cost = SPLIT_PENALTY_BITS
                 + (CODE_BITS_PER_SYMBOL + SPLIT_PENALTY_BITS_PER_SYMBOL)
-                    * u64::from(next.counts.distinct());
+                    * u64::from(next.summary.distinct);
             if saving <= cost {
-                (self.len, self.entropy_bits) = (self.len + next.len, joined_bits);
-                self.total += next.total;
+                (self.len, self.summary) = (self.len + next.len, joined);
             } else {
                 self.counts.subtract(&next.counts);
             }

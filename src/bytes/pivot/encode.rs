@@ -3,7 +3,7 @@
 use super::tree::{CHUNK_LEN, MAX_NODES, Node, Tree};
 use crate::bytes::ByteEncoder;
 use crate::bytes::code::ByteCode;
-use crate::kernel::{Branch, Kernel, Mask, PrefetchHint, RunningCrc, STRIDE, Stride, pass};
+use crate::kernel::{Branch, Kernel, Mask, PrefetchHint, RunningCrc, STRIDE, Stride};
 
 /// A tree, with its symbols numbered from left to right. A branch then needs one comparison.
 pub(in crate::bytes) struct Ranks {
@@ -64,6 +64,7 @@ pub(in crate::bytes) fn encode_room(len: usize) -> usize {
 /// exceed `room`. `crc` is that of `block`.
 ///
 /// Every byte to write has a rank, and `out` holds 128 bytes more than `room`.
+#[inline(never)]
 pub(in crate::bytes) fn encode(
     encoder: &mut ByteEncoder,
     ranks: &Ranks,
@@ -73,16 +74,14 @@ pub(in crate::bytes) fn encode(
     room: usize,
 ) -> Option<usize> {
     let kernel = encoder.kernel;
-    pass!(kernel, walk_tree_down, {
-        let scratch = encoder.scratch.take_aligned(encode_room(block.len() - start));
-        let mut writer =
-            Writer { kernel, ranks, scratch: scratch.as_chunks_mut().0, out, len: 0, room };
-        for start in (start..block.len()).step_by(CHUNK_LEN) {
-            let (before, rest) = block.split_at(start);
-            writer.write_chunk(before, &rest[..rest.len().min(CHUNK_LEN)], crc)?;
-        }
-        Some(writer.len)
-    })
+    let scratch = encoder.scratch.take_aligned(encode_room(block.len() - start));
+    let mut writer =
+        Writer { kernel, ranks, scratch: scratch.as_chunks_mut().0, out, len: 0, room };
+    for start in (start..block.len()).step_by(CHUNK_LEN) {
+        let (before, rest) = block.split_at(start);
+        writer.write_chunk(before, &rest[..rest.len().min(CHUNK_LEN)], crc)?;
+    }
+    Some(writer.len)
 }
 
 struct Writer<'a> {

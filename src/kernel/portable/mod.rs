@@ -256,14 +256,11 @@ pub(super) fn split<const N: usize>(src: &[[Stride; N]], mut planes: [&mut [Stri
 
 /// Undoes [`split`].
 #[inline(always)]
-pub(super) fn interleave<const N: usize>(planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
-    for (index, strides) in dst.iter_mut().enumerate() {
-        let planes = planes.map(|plane| &plane[index]);
-        for (at, element) in
-            strides.as_flattened_mut().as_chunks_mut::<N>().0.iter_mut().enumerate()
-        {
-            *element = planes.map(|plane| plane[at]);
-        }
+pub(super) fn interleave<const N: usize>(mut planes: [&[Stride]; N], dst: &mut [[Stride; N]]) {
+    planes.iter_mut().for_each(|plane| *plane = &plane[..dst.len()]);
+    let elements = dst.as_flattened_mut().as_flattened_mut().as_chunks_mut::<N>().0;
+    for (at, element) in elements.iter_mut().enumerate() {
+        *element = core::array::from_fn(|place| planes[place].as_flattened()[at]);
     }
 }
 

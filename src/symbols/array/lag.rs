@@ -173,15 +173,17 @@ pub(crate) fn apply(
 
 /// Undoes [`apply`] in place. `lag` is not 0.
 pub(crate) fn undo(kernel: Kernel, elements: &mut [u8], width: usize, lag: usize) {
-    pass!(kernel, undo_lag, {
-        with_width!(width, W => match (lag, elements.as_chunks_mut::<W>().0) {
-            (1, elements) => undo_short::<W, 1>(elements),
-            (2, elements) => undo_short::<W, 2>(elements),
-            (3, elements) => undo_short::<W, 3>(elements),
-            (4, elements) => undo_short::<W, 4>(elements),
-            (..MIN_VECTOR_ROW_LEN, elements) => undo_singly(elements, lag),
-            (_, elements) => undo_rows(elements, lag),
+    if lag >= MIN_VECTOR_ROW_LEN {
+        return pass!(kernel, undo_lag, {
+            with_width!(width, W => undo_rows(elements.as_chunks_mut::<W>().0, lag));
         });
+    }
+    with_width!(width, W => match (lag, elements.as_chunks_mut::<W>().0) {
+        (1, elements) => undo_short::<W, 1>(elements),
+        (2, elements) => undo_short::<W, 2>(elements),
+        (3, elements) => undo_short::<W, 3>(elements),
+        (4, elements) => undo_short::<W, 4>(elements),
+        (_, elements) => undo_singly(elements, lag),
     });
 }
 
@@ -222,29 +224,26 @@ fn undo_rows<const W: usize>(elements: &mut [[u8; W]], lag: usize) {
 /// As [`apply`] in place, or as [`undo`], for `elements` that stand at the 1 bits of `bitmap`. Each
 /// is taken from the latest one in its column. `row` has room for `lag` elements, which is not 0.
 pub(crate) fn around_holes<const UNDO: bool>(
-    kernel: Kernel,
     elements: &mut [u8],
     width: usize,
     bitmap: &[u8],
     row: &mut [u8],
 ) {
     row.fill(0);
-    pass!(kernel, lag_around_holes, {
-        with_width!(width, W => {
-            let (mut rest, row) = (elements.as_chunks_mut::<W>().0, row.as_chunks_mut::<W>().0);
-            for_each_run(bitmap, #[inline(always)] |run| {
-                let (mut column, mut left) = (run.start % row.len(), run.len());
-                while left > 0 {
-                    let len = left.min(row.len() - column);
-                    let part = rest.split_off_mut(..len).unwrap_or_default();
-                    for (element, latest) in part.iter_mut().zip(&mut row[column..]) {
-                        let (own, above) = (load(element), load(latest));
-                        let result = if UNDO { own.wrapping_add(above) } else { own.wrapping_sub(above) };
-                        (*element, *latest) = (store(result), store(if UNDO { result } else { own }));
-                    }
-                    (column, left) = (0, left - len);
+    with_width!(width, W => {
+        let (mut rest, row) = (elements.as_chunks_mut::<W>().0, row.as_chunks_mut::<W>().0);
+        for_each_run(bitmap, #[inline(always)] |run| {
+            let (mut column, mut left) = (run.start % row.len(), run.len());
+            while left > 0 {
+                let len = left.min(row.len() - column);
+                let part = rest.split_off_mut(..len).unwrap_or_default();
+                for (element, latest) in part.iter_mut().zip(&mut row[column..]) {
+                    let (own, above) = (load(element), load(latest));
+                    let result = if UNDO { own.wrapping_add(above) } else { own.wrapping_sub(above) };
+                    (*element, *latest) = (store(result), store(if UNDO { result } else { own }));
                 }
-            });
+                (column, left) = (0, left - len);
+            }
         });
     });
 }

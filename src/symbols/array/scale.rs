@@ -189,19 +189,28 @@ impl Scale {
 
     fn restore_tile(self, kernel: Kernel, inner: &[u8], tile: &mut [u8]) {
         let Self { width, narrow, base, factor, divisor } = self;
+        // Vector loops over whole batches need no code for a ragged end.
+        let batches = inner.len() / narrow / BATCH_LEN;
         pass!(kernel, undo_scale, {
             with_width!(width, W => {
-                with_width!(narrow, N => if N > W {
-                } else if factor == 1 {
-                    convert::<N, W>(inner, tile, |n| base.wrapping_add(n));
-                } else {
-                    convert::<N, W>(inner, tile, |n| base.wrapping_add(n.wrapping_mul(factor)));
+                let tile = &mut tile[..batches * BATCH_LEN * W];
+                let addend = if factor == 1 { base } else { 0 };
+                with_width!(narrow, N => if N <= W {
+                    convert::<N, W>(&inner[..batches * BATCH_LEN * N], tile, |n| addend.wrapping_add(n));
                 });
+                if factor != 1 {
+                    change::<W>(tile, |n| base.wrapping_add(n.wrapping_mul(factor)));
+                }
                 if W >= 4 && divisor != 0 {
                     change::<W>(tile, |integer| to_float(integer, divisor, W));
                 }
             });
         });
+        let pairs = tile.chunks_exact_mut(width).zip(inner.chunks_exact(narrow));
+        for (element, n) in pairs.skip(batches * BATCH_LEN) {
+            let restored = self.divide(base.wrapping_add(load(n).wrapping_mul(factor)));
+            element.copy_from_slice(&restored.to_le_bytes()[..width]);
+        }
     }
 
     fn divide(self, integer: u64) -> u64 {

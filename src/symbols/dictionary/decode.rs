@@ -92,16 +92,13 @@ impl DictionaryDecoder {
         let dictionary = self.read_dictionary(bytes, src, entries, plain)?;
         let is_tuples = |width: &usize| width * symbols == plain.len();
         let bits = match dictionary.width.filter(is_tuples) {
+            // Only the narrowest tuples gain 5% from wider vectors.
             Some(2) => {
-                pass!(kernel, expand_tuples, dictionary.expand_tuples::<2>(numbers, src, plain))
+                pass!(kernel, expand_pairs, dictionary.expand_tuples::<2>(numbers, src, plain))
             }
-            Some(4) => {
-                pass!(kernel, expand_tuples, dictionary.expand_tuples::<4>(numbers, src, plain))
-            }
-            Some(8) => {
-                pass!(kernel, expand_tuples, dictionary.expand_tuples::<8>(numbers, src, plain))
-            }
-            _ => pass!(kernel, expand_symbols, dictionary.expand(numbers, src, plain)),
+            Some(4) => dictionary.expand_tuples::<4>(numbers, src, plain),
+            Some(8) => dictionary.expand_tuples::<8>(numbers, src, plain),
+            _ => dictionary.expand(numbers, src, plain),
         }?;
         let indices = src.split_off(..bits.div_ceil(8)).ok_or(Damage::SHORT_PAYLOAD)?;
         if window(indices, bits) != 0 {
@@ -258,7 +255,7 @@ impl Dictionary<'_> {
                 others &= others - 1;
             }
         }
-        self.look_up_each(last_numbers, indices, &mut bit_pos, last_room)?;
+        self.look_up_singly(last_numbers, indices, &mut bit_pos, last_room)?;
         Ok(bit_pos)
     }
 
@@ -279,7 +276,19 @@ impl Dictionary<'_> {
                 *tuple = self.look_up(number, &mut bits, bit_pos)?.tuple();
             }
         }
-        for (tuple, &number) in last_room.iter_mut().zip(last_numbers) {
+        self.look_up_singly(last_numbers, indices, bit_pos, last_room)
+    }
+
+    /// As [`look_up_each`](Self::look_up_each), for the few at an end.
+    #[inline(always)]
+    fn look_up_singly<const WIDTH: usize>(
+        &self,
+        numbers: &[u8],
+        indices: &[u8],
+        bit_pos: &mut usize,
+        tuples: &mut [[u8; WIDTH]],
+    ) -> Result<(), Damage> {
+        for (tuple, &number) in tuples.iter_mut().zip(numbers) {
             *tuple = self.look_up(number, &mut window(indices, *bit_pos), bit_pos)?.tuple();
         }
         Ok(())

@@ -152,8 +152,9 @@ impl Chooser {
         let (roughness, Samples { by_order: samples, entropies, bytes }) =
             (samples.roughness(), samples);
         let smoothest = usize::from(roughness.order);
-        let bits = bytes.entropy_bits() + bytes.chance_bits();
-        let bytes_estimate = (bits * array.len() as u64 / u64::from(bytes.total()) / 8) as usize;
+        let summary = bytes.summary();
+        let bits = summary.entropy_bits + summary.chance_bits();
+        let bytes_estimate = (bits * array.len() as u64 / u64::from(summary.total) / 8) as usize;
 
         let (method, rotations) =
             if width == 1 { (Method::Bytes, 1) } else { (Method::Planes(width), 8) };
