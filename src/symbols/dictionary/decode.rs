@@ -1,5 +1,7 @@
 //! Reads a dictionary payload.
 
+use byteorder::{ByteOrder, LittleEndian};
+
 use super::groups::{MAX_GROUPS, Ranking};
 use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
 use crate::bits::window;
@@ -132,7 +134,8 @@ impl DictionaryDecoder {
         let long_entries = self.long_entries.emptied(plain.len() + LONG_COPY_LEN);
         // The latest entry, and a zero after it for the next one's step to start from.
         let (mut entry, mut len) = ([0; MAX_SYMBOL_LEN + 1 + CELL_LEN], 0);
-        let mut tails = &*plain;
+        // Its first bytes once more. Loading them from `entry` would wait for the stores into it.
+        let (mut head, mut tails) = (0_u128, &*plain);
         for at in 0..entries {
             let (shared, tail_len) = (usize::from(shared_lens[at]), usize::from(tail_lens[at]));
             if shared > len {
@@ -142,16 +145,24 @@ impl DictionaryDecoder {
             if len > MAX_SYMBOL_LEN {
                 return Err(Damage("an entry is longer than 255 bytes"));
             }
-            entry[shared] = steps[at].wrapping_add(entry[shared]);
-            match tails.first_chunk::<CELL_LEN>().filter(|_| tail_len <= CELL_LEN) {
-                Some(tail) => entry[shared + 1..][..CELL_LEN].copy_from_slice(tail),
-                None => entry[shared + 1..len].copy_from_slice(&tails[..tail_len]),
+            let stepped = steps[at].wrapping_add(entry[shared]);
+            entry[shared] = stepped;
+            match tails.first_chunk::<CELL_LEN>().filter(|_| len < CELL_LEN) {
+                Some(tail) => {
+                    entry[shared + 1..][..CELL_LEN].copy_from_slice(tail);
+                    let own = u128::from_le_bytes(*tail) << 8 | u128::from(stepped);
+                    head = head & !(u128::MAX << (8 * shared)) | own << (8 * shared);
+                }
+                None => {
+                    entry[shared + 1..len].copy_from_slice(&tails[..tail_len]);
+                    head = LittleEndian::read_u128(&entry);
+                }
             }
             entry[len] = 0;
             tails = &tails[tail_len..];
 
             let Cell(cell) = &mut cells[ranking.next_rank(index_sizes[at])];
-            cell.copy_from_slice(&entry[..CELL_LEN]);
+            *cell = head.to_le_bytes();
             cell[CELL_LEN - 1] = len as u8;
             if len >= CELL_LEN {
                 cell[..4].copy_from_slice(&(long_entries.len() as u32).to_le_bytes());
