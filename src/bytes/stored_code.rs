@@ -65,7 +65,7 @@ fn choose_length_code(code: &ByteCode) -> [u8; LENGTHS] {
 }
 
 /// Where each of the distinct `keys` would stand if they were sorted. It takes no branch.
-#[inline(never)]
+#[inline(always)]
 fn places_when_sorted(keys: &[u16; LENGTHS]) -> [u16; LENGTHS] {
     let mut places = [0; LENGTHS];
     for other in keys {
@@ -157,7 +157,7 @@ fn read_ranges(
     if next > 256 { Err(Damage("a code's ranges pass byte value 255")) } else { Ok(count) }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn read_length_code(
     cursor: &mut BitCursor<'_, MsbFirst>,
     shortest: usize,

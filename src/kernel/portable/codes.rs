@@ -84,7 +84,9 @@ pub(in crate::kernel) fn read_lengths_inline(
             sorter.set(index, code.lengths[at]);
         }
     };
-    (0..symbols.len() / ROUND).for_each(|round| read_round(round * ROUND, ROUND));
+    for round in 0..symbols.len() / ROUND {
+        read_round(round * ROUND, ROUND);
+    }
     read_round(symbols.len() / ROUND * ROUND, symbols.len() % ROUND);
     sorter.finish(symbols, order);
     bit_position
