@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use super::elements::load;
 use crate::error::Damage;
-use crate::kernel::{Kernel, pass};
+use crate::kernel::Kernel;
 use crate::symbols::tokenizer::{BATCH_LEN, bits_where};
 
 /// The number of 1 bits in the bitmap of `count` elements.
@@ -12,7 +12,7 @@ pub(crate) fn count_ones(kernel: Kernel, bitmap: &[u8], count: usize) -> Result<
     if bitmap.get(count / 8).is_some_and(|last| last >> (count % 8) != 0) {
         return Err(Damage("a bitmap marks a place past the end of its array"));
     }
-    Ok(pass!(kernel, count_marks, words(bitmap).map(|word| word.count_ones() as usize).sum()))
+    Ok(kernel.count_ones(bitmap))
 }
 
 /// The bits of each batch of [`BATCH_LEN`] elements.

@@ -191,18 +191,17 @@ pub(crate) fn undo(kernel: Kernel, elements: &mut [u8], width: usize, lag: usize
 #[inline(always)]
 fn undo_short<const W: usize, const LAG: usize>(elements: &mut [[u8; W]]) {
     let mut sums = [0_u64; LAG];
-    let mut add = |row: &mut [[u8; W]]| {
+    for row in elements.as_chunks_mut::<LAG>().0 {
         for (element, sum) in row.iter_mut().zip(&mut sums) {
             *sum = sum.wrapping_add(load(element));
             *element = store(*sum);
         }
-    };
-    let (rows, last) = elements.as_chunks_mut::<LAG>();
-    rows.iter_mut().for_each(|row| add(row));
-    add(last);
+    }
+    let last_row = (elements.len() / LAG).saturating_sub(1) * LAG;
+    undo_singly(&mut elements[last_row..], LAG);
 }
 
-#[inline(always)]
+#[inline(never)]
 fn undo_singly<const W: usize>(elements: &mut [[u8; W]], lag: usize) {
     let elements = Cell::from_mut(elements).as_slice_of_cells();
     for (element, earlier) in elements.iter().skip(lag).zip(elements) {

@@ -79,7 +79,7 @@ fn take<const STEP: usize>(span: &[u8]) -> __m512i {
 }
 
 /// Adds the low six bits of each byte to `counts`, for up to [`MAX_ROUNDS`] strides.
-#[inline]
+#[inline(never)]
 #[target_feature(enable = "avx512bitalg,avx512bw,avx512vbmi,gfni")]
 fn count_bin(strides: &[Stride], counts: &mut [u32; STRIDE]) {
     let zero = _mm512_setzero_si512();
