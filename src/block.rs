@@ -265,7 +265,7 @@ impl BlockDecoder {
             Some(BlockKind::Bytes) => bytes.decode(src, plain),
             Some(BlockKind::Planes) => planes::read(bytes, scratch, src, plain.len())
                 .map(|(planes, count)| kernel.interleave_planes(planes, count, 0, plain)),
-            Some(BlockKind::Dictionary) => dictionary.decode(kernel, bytes, scratch, src, plain),
+            Some(BlockKind::Dictionary) => dictionary.decode(bytes, scratch, src, plain),
             _ => Err(Damage("the kind of an inner payload is not 2, 3 or 4")),
         }
     }

@@ -7,7 +7,6 @@ use super::{COLUMNS, INDICES_PER_WORD, MAX_ENTRIES, split_columns};
 use crate::bits::window;
 use crate::bytes::{ByteDecoder, varint};
 use crate::error::Damage;
-use crate::kernel::{Kernel, pass};
 use crate::scratch::Scratch;
 use crate::symbols::tokenizer::{BATCH_LEN, MAX_SYMBOL_LEN, bits_where};
 
@@ -73,7 +72,6 @@ impl DictionaryDecoder {
     /// Fills `plain` from the payload at the front of `src`, and moves `src` past it.
     pub(crate) fn decode(
         &mut self,
-        kernel: Kernel,
         bytes: &mut ByteDecoder,
         scratch: &mut Scratch,
         src: &mut &[u8],
@@ -94,10 +92,7 @@ impl DictionaryDecoder {
         let dictionary = self.read_dictionary(bytes, src, entries, plain)?;
         let is_tuples = |width: &usize| width * symbols == plain.len();
         let bits = match dictionary.width.filter(is_tuples) {
-            // Only the narrowest tuples gain 5% from wider vectors.
-            Some(2) => {
-                pass!(kernel, expand_pairs, dictionary.expand_tuples::<2>(numbers, src, plain))
-            }
+            Some(2) => dictionary.expand_tuples::<2>(numbers, src, plain),
             Some(4) => dictionary.expand_tuples::<4>(numbers, src, plain),
             Some(8) => dictionary.expand_tuples::<8>(numbers, src, plain),
             _ => dictionary.expand(numbers, src, plain),
@@ -202,7 +197,7 @@ impl Dictionary<'_> {
     /// Fills `plain` with the symbols, and returns the number of bits that their indices take.
     ///
     /// Bits past the end of `indices` count as zeros.
-    #[inline(always)]
+    #[inline(never)]
     fn expand(&self, numbers: &[u8], indices: &[u8], plain: &mut [u8]) -> Result<usize, Damage> {
         let (mut numbers, mut bit_pos, mut len) = (numbers, 0, 0);
         // Whole cells are copied while there is room for it. Each symbol overwrites the excess of
@@ -237,7 +232,7 @@ impl Dictionary<'_> {
     ///
     /// Common entries have groups to themselves, so their symbols are one look-up each. Where those
     /// are most of a batch, it takes them all as such, and a second loop mends the others.
-    #[inline(always)]
+    #[inline(never)]
     fn expand_tuples<const WIDTH: usize>(
         &self,
         numbers: &[u8],
