@@ -1,7 +1,8 @@
 //! Races a new coder for each call against a kept `Compressor` or `Decompressor`, at many sizes.
 //!
 //! `cargo bench --bench cold -- [FILE]`. What a cold call costs depends on what the allocator has
-//! seen before, so each timing has a process of its own. Every call returns a new `Vec`.
+//! seen before, so each timing has a process of its own. Every call returns a new `Vec`. Where cores
+//! differ in speed, as virtual ones do, keep it on one: `taskset -c 0`.
 
 use test_support::data;
 
@@ -15,10 +16,11 @@ use anyhow::{Context, Result, ensure};
 use huffio::{CodeBook, Compressor, DecodeOptions, Decoder, Decompressor, EncodeOptions, Encoder};
 
 /// How long one process repeats its call.
-const STINT: Duration = Duration::from_millis(8);
+const STINT: Duration = Duration::from_millis(4);
 
-/// The processes for each call and size. The fastest counts.
-const ROUNDS: usize = 3;
+/// The processes for each call and size. Each is compared with the kept coder's of the same round,
+/// and the median counts, so that a machine whose speed drifts favours neither.
+const ROUNDS: usize = 11;
 
 const MESSAGE_LEN: usize = 200;
 
@@ -93,6 +95,12 @@ fn time_apart(name: &str, src: &[u8], plain_len: usize) -> Result<f64> {
     Ok(String::from_utf8(child.wait_with_output()?.stdout)?.trim().parse()?)
 }
 
+fn median_ratio(kept: &[f64], new: &[f64]) -> f64 {
+    let mut ratios: Vec<f64> = kept.iter().zip(new).map(|(kept, new)| kept / new).collect();
+    ratios.sort_by(f64::total_cmp);
+    ratios[ratios.len() / 2]
+}
+
 fn race_sizes(data: &[u8]) -> Result<()> {
     // Steps of a fifth, which meet no power of two, and then the sizes of blocks.
     let steps = std::iter::successors(Some(16_000), |len| Some(len + len / 5));
@@ -104,12 +112,14 @@ fn race_sizes(data: &[u8]) -> Result<()> {
         for &len in &lens {
             let (plain, frame) = (&data[..len], &huffio::compress(&data[..len])[..]);
             let (src, expected) = if decodes { (frame, plain) } else { (plain, frame) };
-            let mut best = vec![f64::MAX; names.len()];
+            let mut times = vec![Vec::new(); names.len()];
             for (at, name) in names.iter().enumerate().cycle().take(ROUNDS * names.len()) {
                 ensure!(call(name, &mut Kept::default(), src, len)? == expected, "{name} is wrong");
-                best[at] = best[at].min(time_apart(name, src, len)?);
+                times[at].push(time_apart(name, src, len)?);
             }
-            ratios.iter_mut().zip(&best).for_each(|(all, time)| all.push((best[0] / time, len)));
+            for (all, own) in ratios.iter_mut().zip(&times) {
+                all.push((median_ratio(&times[0], own), len));
+            }
         }
         for (name, all) in names.iter().zip(&ratios).skip(1) {
             let (worst, len) = all.iter().min_by(|a, b| a.0.total_cmp(&b.0)).context("a size")?;
@@ -127,7 +137,7 @@ fn race_messages(data: &[u8]) -> Result<()> {
     let mut kept = Kept(Compressor::new(encoding.clone()), Decompressor::new(decoding.clone()));
     let frame = kept.0.compress(message)?;
     let mut best = [f64::MAX; 4];
-    for _ in 0..5 * ROUNDS {
+    for _ in 0..3 * ROUNDS {
         let times = [
             time(|| Ok(kept.0.compress(message)?))?,
             time(|| Ok(Compressor::new(encoding.clone()).compress(message)?))?,

@@ -68,7 +68,10 @@ fn scaling(title: &str, ways: &[Way], once: &Sample, tenfold: &Sample) {
     for way in ways {
         let mut runs = [way.prepare(once, 1), way.prepare(tenfold, 1)];
         let times = race(&mut runs, 9);
-        let [small, large] = runs.each_mut().map(|run| heap::peak_under(usize::MAX, run) as f64);
+        let [small, large] = runs.each_mut().map(|run| {
+            huffio::release_memory();
+            heap::peak_under(usize::MAX, run) as f64
+        });
         let (name, time) = (way.name(), times[1] / times[0]);
         let speed = once.plain.len() as f64 / 1e6 / times[0];
         println!(

@@ -2,8 +2,11 @@
 
 use crate::scratch::Scratch;
 
-/// A buffer grows by doubling, but takes no more than this beyond what it is asked for. That is
-/// enough for the next block to be somewhat longer, and keeps the documented limits on memory.
+/// A buffer grows by this factor. With 2, the copies cost a new stream a tenth of its speed.
+const GROWTH: usize = 4;
+
+/// A buffer takes no more than this beyond what it is asked for. That is enough for the next block
+/// to be somewhat longer, and keeps the documented limits on memory.
 const MAX_SLACK: usize = 256 << 10;
 
 /// Bytes are added at the back and consumed from the front. Memory is zeroed once at most.
@@ -110,7 +113,7 @@ impl Buffer {
         let (needed, capacity) = (self.end + len, self.bytes.vec().capacity());
         if needed > capacity {
             self.bytes.vec().truncate(self.end);
-            self.bytes.grow((2 * capacity).clamp(needed, needed + MAX_SLACK));
+            self.bytes.grow(capacity.saturating_mul(GROWTH).clamp(needed, needed + MAX_SLACK));
         }
     }
 }
