@@ -1,8 +1,11 @@
 //! The manual: the pages of the package's `docs` folder. This module exists only in the documentation.
 
 /// Declares a module for each page. A link's first definition counts, so these come before the page's own.
+/// rustdoc copies no image, so the plot is a data URI.
 macro_rules! pages {
     ($($name:ident: $file:literal,)+) => {$(
+        #[doc = concat!("[arrays plot]: ", include_str!("../docs/arrays.uri"))]
+        #[doc = "[codebook]: crate::manual::codebook"]
         #[doc = "[corpus]: crate::manual::performance#the-corpus"]
         #[doc = "[files]: crate::manual::huff#files"]
         #[doc = "[format]: crate::manual::format"]
