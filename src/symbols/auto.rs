@@ -137,8 +137,8 @@ pub(crate) fn bytes_floor(kernel: Kernel, block: &[u8]) -> usize {
         return 0;
     }
     let floors = block.as_chunks::<UNIT_LEN>().0.iter().map(|unit| {
-        let sample = Histogram::of(kernel, unit, Every::<8>);
-        sample.summary().entropy_bits as usize * (UNIT_LEN / 8) / sample.total() as usize
+        let sample = Histogram::of(kernel, unit, Every::<8>).summary();
+        sample.entropy_bits as usize * (UNIT_LEN / 8) / sample.total as usize
     });
     floors.sum()
 }
